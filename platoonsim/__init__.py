@@ -1,0 +1,1 @@
+"""Simulate, solve and compare dispatch policies for truck platoons with deadlines."""

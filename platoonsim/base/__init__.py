@@ -1,0 +1,1 @@
+"""Helpers that know nothing of trucks: errors, limits, text, units and files."""

@@ -1,0 +1,1 @@
+"""Simulated answers: the SimPy engine and the compiled engine."""

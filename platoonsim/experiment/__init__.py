@@ -1,0 +1,1 @@
+"""Sweeps, replications and their statistics."""

@@ -1,0 +1,1 @@
+"""The state graph of a stationary policy, and what it shows."""

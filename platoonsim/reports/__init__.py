@@ -1,0 +1,1 @@
+"""Tables, plots, HTML pages and result files."""

@@ -1,0 +1,1 @@
+"""Scenario files in, validated models out."""

@@ -1,0 +1,1 @@
+"""Exact answers: the optimal policy, and the long-run cost of a given one."""
