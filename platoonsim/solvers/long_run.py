@@ -1,0 +1,85 @@
+"""The exact long-run behaviour of a tabulated policy, from an empty station."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from platoonsim.base.arrays import Floats, Ints
+from platoonsim.base.errors import ConvergenceError
+from platoonsim.solvers.iteration import Stepper, step_cap
+from platoonsim.solvers.space import EMPTY
+from platoonsim.solvers.sweeps import DISPATCH, ESCAPED, EXPIRY, SLOTS, TRUCKS, WAITING, Sweeper
+
+_TOLERANCE = 1e-13
+
+
+@dataclass(frozen=True)
+class ExactCost:
+    """Long-run averages per slot."""
+
+    waiting: float
+    dispatch: float
+    expiry: float
+    trucks: float
+
+    @property
+    def total(self) -> float:
+        return self.waiting + self.dispatch + self.expiry
+
+
+class Flow:
+    """Probability carried through a space, one sweep or one period at a time."""
+
+    def __init__(self, sweeper: Sweeper, in_place: bool) -> None:
+        self._sweeper, self._in_place = sweeper, in_place
+        self._stepper = Stepper()
+        self._mass = np.zeros(sweeper.shape[1:])
+        self._mass[0, EMPTY] = 1
+        self._occupancy = np.zeros(sweeper.shape)
+        self._totals = np.zeros(6)
+
+    def advance(self, actions: Ints) -> float:
+        """Take a step and return how far the distribution moved."""
+        self._occupancy[:], self._totals[:] = 0, 0
+        source = self._mass.copy()
+        target = source if self._in_place else np.zeros_like(source)
+        for layer in range(self._sweeper.period):
+            self._sweeper.forward(layer, actions[layer], source, target, self._occupancy[layer], self._totals)
+            source, target = target, source
+        if self.escaped:
+            return 0.0
+        change = source / source.sum() - self._mass
+        self._mass = np.maximum(self._stepper.next(self._mass, change), 0)
+        self._mass /= self._mass.sum()
+        return float(np.abs(change).sum())
+
+    def settle(self, actions: Ints) -> None:
+        """Advance to the long run, or until the policy leaves the space."""
+        cap = step_cap(self._sweeper.space)
+        for _ in range(cap):
+            moved = self.advance(actions)
+            if moved <= _TOLERANCE:
+                return
+        raise ConvergenceError(
+            f"The long-run distribution did not converge in {cap:,} sweeps; it still moves by {moved:.1e}."
+        )
+
+    @property
+    def escaped(self) -> bool:
+        return bool(self._totals[ESCAPED] > 0)
+
+    @property
+    def cost(self) -> ExactCost:
+        return ExactCost(*(self._totals[[WAITING, DISPATCH, EXPIRY, TRUCKS]] / self._totals[SLOTS]).tolist())
+
+    @property
+    def occupancy(self) -> Floats:
+        """[phase, state]: the share of decisions taken there."""
+        return self._occupancy.reshape(-1, self._sweeper.shape[2]) / self._totals[SLOTS]
+
+
+def long_run(sweeper: Sweeper, actions: Ints) -> Flow:
+    """`actions` is [phase, state]."""
+    flow = Flow(sweeper, sweeper.may_sweep_in_place)
+    flow.settle(actions.reshape(sweeper.shape))
+    return flow

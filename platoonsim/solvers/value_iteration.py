@@ -1,0 +1,69 @@
+"""The average-cost Bellman equation on any space.
+
+    g + h(z, s) = min over actions of E[cost of the slot + h(z', s')]
+
+A backward sweep with a trial g gives the best actions, and a forward sweep under those gives the next g.
+In the paper's model every cycle starts from the empty station, so this is Dinkelbach's method for the best
+cycle and ends within about ten sweeps. With a repeating profile a step is one period, and g comes from the
+drift of the values. Iteration stops when no value moves by more than 1e-12 of the largest, which bounds the
+error in g by the same amount.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from platoonsim.base.arrays import Floats, Ints
+from platoonsim.base.errors import ConvergenceError
+from platoonsim.solvers.iteration import Stepper, step_cap
+from platoonsim.solvers.long_run import Flow
+from platoonsim.solvers.space import EMPTY
+from platoonsim.solvers.sweeps import Sweeper
+
+_TOLERANCE = 1e-12
+_PATIENCE = 300  # in-place sweeps without progress, before the plain method takes over
+
+
+class Values(NamedTuple):
+    gain: float
+    future: Floats  # H by [layer, position, state]; infinite where the next slot would leave the space
+    actions: Ints
+
+
+def iterate(sweeper: Sweeper, cap: int | None = None) -> Values:
+    cap = cap or step_cap(sweeper.space)
+    future = np.zeros(sweeper.shape)
+    future[..., ~sweeper.inside] = np.inf
+    actions = np.full(sweeper.shape, sweeper.space.model.capacity, np.int16)
+    inside = slice(None) if sweeper.inside.all() else np.flatnonzero(sweeper.inside)
+    flow = Flow(sweeper, in_place=True) if sweeper.may_sweep_in_place else None
+    stepper = Stepper()
+    gain, least_moved, last_progress = 0.0, np.inf, 0
+    for step in range(cap):
+        before = future[-1][:, inside].copy()
+        _sweep_period(sweeper, gain, future, actions, in_place=flow is not None)
+        change = future[-1][:, inside] - before
+        moved = float(np.abs(change).max())
+        if moved <= _TOLERANCE * max(sweeper.scale, float(np.abs(before).max())):
+            return Values(gain, future, actions)
+        drift = float(change[0, EMPTY])
+        future[-1][:, inside] = stepper.next(before, change - drift)
+        if flow is None:
+            gain += drift / sweeper.period
+            continue
+        flow.advance(actions)
+        gain = flow.cost.total
+        if moved < 0.99 * least_moved:
+            least_moved, last_progress = moved, step
+        elif step - last_progress > _PATIENCE:
+            flow = None  # only the plain, damped method is proven to converge
+    raise ConvergenceError(
+        f"Value iteration did not converge in {cap:,} sweeps: the average cost is near {gain:.6g}, "
+        f"but values still move by {moved:.1e}."
+    )
+
+
+def _sweep_period(sweeper: Sweeper, gain: float, future: Floats, actions: Ints, in_place: bool) -> None:
+    for layer in reversed(range(sweeper.period)):
+        ahead = future[layer] if in_place or sweeper.period > 1 else future[layer].copy()
+        sweeper.backward(layer, gain, ahead, future[layer - 1], actions[layer])

@@ -1,0 +1,71 @@
+"""Models for tests: by hand, and drawn by Hypothesis."""
+
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from platoonsim.model.arrivals import Bernoulli, Markov, Poisson, Profile
+from platoonsim.model.costs import Costs
+from platoonsim.model.station import Model, TruckClass
+from tests.reference import PAPER_SETTINGS
+
+DECISIONS = ["before-arrival", "after-arrival"]
+
+
+def paper_model(capacity=3, deadline=10, p=0.1, expiry=15, waiting=1, scale=1, **changes):
+    costs = Costs.from_formula(capacity, expiry, waiting, scale)
+    return replace(Model(capacity, (TruckClass("all", 1, deadline),), Bernoulli(p), costs), **changes)
+
+
+def figure_model(name, capacity):
+    return paper_model(capacity, *PAPER_SETTINGS[name])
+
+
+probabilities = st.sampled_from([0, 1, 0.02, 0.1, 0.3, 0.5, 0.75, 0.95])
+rates = st.sampled_from([0, 0.1, 0.6, 1.5, 4])
+
+
+@st.composite
+def paper_models(draw, capacity=6, deadline=8):
+    return paper_model(
+        draw(st.integers(1, capacity)),
+        draw(st.integers(1, deadline)),
+        draw(probabilities),
+        draw(st.sampled_from([0, 2, 7, 15, 100])),
+        draw(st.sampled_from([0, 0.2, 1, 2.5])),
+        draw(st.sampled_from([0.4, 0.8, 1])),
+        decision=draw(st.sampled_from(DECISIONS)),
+    )
+
+
+@st.composite
+def arrival_processes(draw):
+    bernoulli = draw(st.booleans())
+    values = tuple(draw(st.lists(probabilities if bernoulli else rates, min_size=2, max_size=2)))
+    leave = draw(st.tuples(*[st.sampled_from([0.05, 0.4, 1])] * 2))
+    return draw(
+        st.sampled_from(
+            [
+                Bernoulli(values[0]) if bernoulli else Poisson(values[0]),
+                Markov(values, bernoulli, ((1 - leave[0], leave[0]), (leave[1], 1 - leave[1]))),
+                Profile(values, bernoulli, draw(st.integers(1, 3))),
+            ]
+        )
+    )
+
+
+@st.composite
+def wider_models(draw, capacity=4, deadline=5):
+    """Any mix of arrivals, classes, cost table and partial release."""
+    model = replace(draw(paper_models(capacity, deadline)), arrivals=draw(arrival_processes()))
+    if draw(st.booleans()):
+        other = TruckClass("other", 0.3, draw(st.integers(1, deadline)))
+        model = replace(model, classes=(other, replace(model.classes[0], share=0.7)))
+    if draw(st.booleans()):
+        table = draw(
+            st.lists(st.integers(0, 12).map(float), min_size=model.capacity, max_size=model.capacity)
+        )
+        model = replace(model, costs=Costs(model.costs.expiry, model.costs.waiting, tuple(table)))
+    if model.after_arrival and draw(st.booleans()):
+        model = replace(model, release="partial")
+    return model
