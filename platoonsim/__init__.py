@@ -1,1 +1,52 @@
-"""Simulate, solve and compare dispatch policies for truck platoons with deadlines."""
+"""Simulate, solve and compare dispatch policies for truck platoons with deadlines.
+
+The names in `__all__`, and `platoonsim.gym`, are the public interface. Everything else is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from platoonsim.base.errors import InputError, PlatoonsimError, PolicyError
+from platoonsim.base.version import VERSION as __version__
+from platoonsim.model.view import View
+from platoonsim.policies.marks import stationary
+
+if TYPE_CHECKING:
+    from platoonsim.api import check_policy, fit, reach, run, solve
+    from platoonsim.experiment.results import Results, load_results
+    from platoonsim.scenario.loading import Scenario, load_scenario
+
+__all__ = [
+    "InputError",
+    "PlatoonsimError",
+    "PolicyError",
+    "Results",
+    "Scenario",
+    "View",
+    "__version__",
+    "check_policy",
+    "fit",
+    "load_results",
+    "load_scenario",
+    "reach",
+    "run",
+    "solve",
+    "stationary",
+]
+
+# Imported on first use, so that --help and a plug-in's `import platoonsim` stay quick.
+_HOMES = {
+    **dict.fromkeys(("check_policy", "fit", "reach", "run", "solve"), "api"),
+    **dict.fromkeys(("Results", "load_results"), "experiment.results"),
+    **dict.fromkeys(("Scenario", "load_scenario"), "scenario.loading"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'platoonsim' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"platoonsim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

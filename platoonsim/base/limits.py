@@ -1,8 +1,8 @@
 """Every size limit, in one place. docs/scenarios.md lists them for users."""
 
-SCENARIO_BYTES = 2_000_000
+SCENARIO_BYTES = 500_000
 NESTING = 20
-YAML_VALUES = 500_000  # after aliases are expanded
+YAML_VALUES = 200_000  # after aliases are expanded
 SWEEP_POINTS = 100_000
 
 CAPACITY = 10_000

@@ -16,6 +16,13 @@ CHUNK = 1 << 15  # slots drawn at once: few enough to stay in the processor's ca
 _COUNTS, _PHASES, _CLASSES, _POLICY = range(4)
 
 
+class Replication(NamedTuple):
+    seed: int
+    number: int
+    slots: int  # measured, after the warm-up
+    warmup: int = 0
+
+
 class Chunk(NamedTuple):
     counts: Ints  # trucks arriving in each slot
     phases: Ints  # the phase of each slot

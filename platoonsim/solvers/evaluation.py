@@ -9,7 +9,7 @@ from platoonsim.base.errors import TooLargeError
 from platoonsim.model.station import Model
 from platoonsim.solvers.compact_space import CompactSpace
 from platoonsim.solvers.explored_space import ExploredSpace
-from platoonsim.solvers.full_space import FullSpace, count_states
+from platoonsim.solvers.full_space import FullSpace, affordable_states, count_states
 from platoonsim.solvers.long_run import Flow, long_run
 from platoonsim.solvers.space import Space, describe_count
 from platoonsim.solvers.sweeps import Sweeper
@@ -21,14 +21,14 @@ class Evaluation(NamedTuple):
     flow: Flow
 
 
-def evaluate(model: Model, table: Table, limit: int = limits.UNASKED_STATES) -> Evaluation:
+def evaluate(model: Model, table: Table, limit: int | None = None) -> Evaluation:
     """Raises TooLargeError if the policy needs more than `limit` full states."""
     if isinstance(table, CompactTable):
         space = CompactSpace(model)
         flow = long_run(Sweeper(space), table.on(space))
         if not flow.escaped:
             return Evaluation(space, flow)
-        table = expand(model, table, limit)
+        table = expand(model, table, limit or affordable_states(model))
     return Evaluation(table.space, long_run(Sweeper(table.space), table.actions))
 
 
@@ -43,7 +43,8 @@ def expand(model: Model, table: CompactTable, limit: int) -> FullTable:
     held = count_states(model, int(sizes[keeps_some].max(initial=0)) + (not model.after_arrival))
     if held > limits.EXPLORED_STATES or held * phases > limit:
         raise TooLargeError(
-            f"it lets trucks expire, so it needs up to {describe_count(held * phases)} full states"
+            f"it lets trucks expire or sends only some, so it needs up to {describe_count(held * phases)} "
+            "full states"
         )
     explored = ExploredSpace(model, table.ask)
     return FullTable(explored, explored.actions)

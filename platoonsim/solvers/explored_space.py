@@ -78,20 +78,17 @@ class _Search:
                 break
             found.update(dict.fromkeys(newest))
             self._check_size(len(found))
-        self.seen.update(found)
+        for credits in found:
+            while credits not in self.seen:  # with every station that sending some trucks leaves
+                self.seen.add(credits)
+                credits = credits[1:]
         return list(found)
 
     def _staying(self, before: Credits, stations: list[Credits]) -> list[Credits]:
         if not self._model.after_arrival:
             return stations if 0 in self._answers(before) else []
-        staying = []
-        for credits in stations:
-            if credits not in self.answers:
-                for send in sorted(set(self._answers(credits))):
-                    if send < len(credits):
-                        self.seen.update(credits[sent:] for sent in range(1, send + 1))
-                        staying.append(credits[send:])
-        return staying
+        unasked = [credits for credits in stations if credits not in self.answers]
+        return [credits[send:] for credits in unasked for send in sorted(set(self._answers(credits)))]
 
     def _answers(self, credits: Credits) -> list[int]:
         self.answers[credits] = [self._ask(credits, phase) for phase in range(self._model.arrivals.phases)]

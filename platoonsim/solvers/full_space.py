@@ -28,6 +28,12 @@ def count_states(model: Model, most_trucks: int | None = None) -> int:
     return total
 
 
+def affordable_states(model: Model) -> int:
+    """The most phases × states to take on unasked. Each further arrival a slot makes a state dearer."""
+    branches = model.arrivals.most_per_slot * len(model.deadline_shares) + 1
+    return 2 * limits.UNASKED_STATES // branches
+
+
 class FullSpace(Space):
     def __init__(self, model: Model, limit: int = limits.STATES) -> None:
         states = count_states(model)

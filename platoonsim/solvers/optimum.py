@@ -10,7 +10,7 @@ from platoonsim.model.station import Model
 from platoonsim.model.view import Credits
 from platoonsim.solvers.certificate import certify, lower_bound
 from platoonsim.solvers.compact_space import CompactSpace
-from platoonsim.solvers.full_space import FullSpace
+from platoonsim.solvers.full_space import FullSpace, affordable_states
 from platoonsim.solvers.long_run import ExactCost, long_run
 from platoonsim.solvers.space import Space
 from platoonsim.solvers.sweeps import Sweeper
@@ -65,7 +65,7 @@ def find_optimum(model: Model, method: str = "auto") -> Optimum:
     certified = certify(sweeper, values)
     if not certified and method == "auto":
         try:
-            return _solve_full(model, limits.UNASKED_STATES)
+            return _solve_full(model, affordable_states(model))
         except TooLargeError:
             pass
     actions = values.actions.reshape(-1, len(space))

@@ -48,8 +48,13 @@ class Sweeper:
 
     @property
     def may_sweep_in_place(self) -> bool:
-        """A run of empty slots is then always possible, so every policy has one recurrent class."""
-        return self.period == 1 and bool((self._chances[:, 0] > 0).all())
+        """In-place sweeps mix up time, which is harmless while a policy ends in one recurrent class.
+
+        It does wherever a run of empty slots can empty the station, and where nothing is random.
+        """
+        model = self.space.model
+        never_idle = model.arrivals.one_at_most and not self._chances[:, 0].all()
+        return self.period == 1 and (model.has_paper_arrivals or not never_idle)
 
     def backward(
         self, layer: int, gain: float, ahead: Floats, behind: Floats, actions: Ints, q: Floats = _NO_Q
@@ -164,6 +169,8 @@ def _forward(
                 trucks += flow * arrivals[entry]
                 if sent == size[after]:
                     after = EMPTY
+                elif sent and not len(moves.dropped):
+                    escaped += flow
                 else:
                     for _ in range(sent):
                         after = moves.dropped[after]

@@ -1,0 +1,57 @@
+"""Numbers as people type them. Always decimal: 010 is ten, and 12:30 is not a number."""
+
+import math
+import re
+from decimal import Decimal
+from numbers import Integral, Real
+
+from platoonsim.base.errors import InputError
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]{{1,3}})?")
+_WITH_COMMA = re.compile(r"[-+]?[0-9.]*[0-9](?:,[0-9]+)+")
+_NOT_FINITE = re.compile(r"[-+]?\.?(?:nan|inf|infinity|∞)", re.IGNORECASE)
+
+
+def looks_like_number(text: str) -> bool:
+    return len(text) < 100 and bool(_NUMBER.fullmatch(text))
+
+
+def read_number(value: object) -> int | float:
+    """A finite number; an int where it is whole and written without a decimal point."""
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        if _WITH_COMMA.fullmatch(text[:100]):
+            raise InputError(
+                f"'{text}' has a decimal comma or a thousands separator; write a point for decimals, as in "
+                "0.5, and large numbers as 1000000 or 1e6"
+            )
+        if _NOT_FINITE.fullmatch(text):
+            raise InputError(f"'{text}' is not a finite number")
+        if not looks_like_number(text):
+            raise InputError(f"'{text[:60]}' is not a number")
+        exact = Decimal(text)
+        value = int(exact) if "." not in text and exact == int(exact) and abs(exact) < 1e30 else float(exact)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{describe(value)} is not a number")
+    if isinstance(value, Integral):
+        return int(value)
+    if not math.isfinite(value):
+        raise InputError(f"{value} is not a finite number")
+    return float(value)
+
+
+def read_whole(value: object) -> int:
+    number = read_number(value)
+    if number != int(number):
+        raise InputError(f"{value} is not a whole number")
+    return int(number)
+
+
+def describe(value: object) -> str:
+    """A value of the wrong kind, for an error message."""
+    if isinstance(value, list | tuple):
+        return "a list"
+    if isinstance(value, dict):
+        return "a mapping"
+    return "an empty value" if value is None else f"'{str(value)[:60]}'"

@@ -1,0 +1,163 @@
+"""check-policy: the contract that every policy keeps, then where this one loses to the optimum."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from platoonsim.base.errors import PolicyError, TooLargeError
+from platoonsim.base.progress import Progress
+from platoonsim.engines.simpy_engine import event_log, simulate
+from platoonsim.experiment.cross_check import cross_check
+from platoonsim.experiment.exact import planning_model, preparer_for
+from platoonsim.experiment.results import Results, Row, result_document
+from platoonsim.experiment.work import Bundle
+from platoonsim.model.policy import Policy, Promise
+from platoonsim.model.stream import Replication, policy_generator
+from platoonsim.model.view import Credits, LiveView, View
+from platoonsim.policies.prepare import Prepared
+from platoonsim.scenario.loading import Scenario
+from platoonsim.solvers.evaluation import evaluate
+from platoonsim.solvers.optimum import Optimum
+
+_CONTRACT_SLOTS = 3_000
+_SIMULATED_SLOTS = 200_000
+_MOST_EXACT_STATES = 100_000
+_WORST = 10
+
+Decisions = dict[tuple[Credits, int, int], float]  # (credits, phase, action): its share of all decisions
+
+
+def audit(scenario: Scenario, progress: Progress) -> Results:
+    """For the one policy that the scenario lists. A broken contract raises PolicyError."""
+    preparer, rows, notes = preparer_for(scenario), [], list[str]()
+    progress.start("Checking", len(scenario._points))
+    for number, point in enumerate(scenario._points):
+        problem = preparer.problem(planning_model(point.build_model(), notes))
+        prepared = preparer.prepare(point.policies[0], problem, _SIMULATED_SLOTS)
+        passed = _check_contract(prepared, point.simulation.seed)
+        row = {
+            "point": number,
+            "parameters": point.parameters,
+            "policy": prepared.spec.label,
+            "checks": passed,
+        }
+        rows.append(row | _losses(prepared, problem.optimum, point.simulation.seed))
+        notes += problem.notes
+        if prepared.untabulated:
+            notes.append(f"'{prepared.spec.label}' runs on SimPy only: {prepared.untabulated}.")
+        progress.advance()
+    return Results(result_document("check", scenario, rows, notes, [], {}))
+
+
+def _check_contract(prepared: Prepared, seed: int) -> list[str]:
+    policy, run = prepared.policy, Replication(seed, 0, _CONTRACT_SLOTS)
+    _ask_edge_cases(policy, run)
+    if event_log(policy, run, run.slots) != event_log(policy, run, run.slots):
+        raise policy.refusal(
+            "behaved differently in two runs on the same seed. Draw random numbers from view.rng, and keep "
+            "memory on the object of a class, which is made afresh for each replication."
+        )
+    passed = [
+        "gives valid answers, also when empty, nearly full and at a last credit",
+        "repeats under one seed",
+    ]
+    if prepared.untabulated:
+        return passed
+    [fault] = cross_check(Bundle("compiled", (policy,), (prepared.table,), run))
+    if fault:
+        raise PolicyError(fault)
+    return [*passed, *["is stationary"] * (not prepared.spec.built_in), "counts the same in both engines"]
+
+
+def _ask_edge_cases(policy: Policy, run: Replication) -> None:
+    model = policy.model
+    most = min(model.capacity - 1, model.deadline)
+    stations = [
+        (),
+        (1,),
+        (model.deadline,),
+        tuple(range(1, most + 1)),
+        tuple(range(model.deadline - most + 1, model.deadline + 1)),
+    ]
+    for credits in stations[: None if most else 1]:
+        if policy.promise is Promise.NONE:
+            policy.start(run)(
+                LiveView(
+                    credits, 0, model, 0, model.deadline % run.slots, len(credits), policy_generator(0, 0)
+                )
+            )
+        else:
+            policy.asker()(credits, 0)
+
+
+def _losses(prepared: Prepared, optimum: Optimum, seed: int) -> Row:
+    """A decision loses Q*(state, action) - V*(state). Weighted by frequency, the losses add up to the gap."""
+    exact = _exact_decisions(prepared)
+    cost, decisions = exact or _simulated_decisions(prepared.policy, seed)
+    model, losses = prepared.policy.model, list[Row]()
+    for (credits, phase, action), share in decisions.items():
+        best = optimum.table.ask(credits, phase)
+        if action != best:
+            loss = optimum.cost_to_go(credits, phase, action) - optimum.cost_to_go(credits, phase, best)
+            if loss > 1e-9:
+                names = {
+                    "action": _action_name(action, credits, model.partial),
+                    "best_action": _action_name(best, credits, model.partial),
+                }
+                losses.append(
+                    {
+                        "credits": list(credits),
+                        "phase": phase,
+                        **names,
+                        "frequency": share,
+                        "loss": loss,
+                        "loss_per_slot": share * loss,
+                    }
+                )
+    least = optimum.cost.total
+    return {
+        "cost": cost,
+        "exact": exact is not None,
+        "optimal_cost": least,
+        "gap": cost / least - 1 if least else None,
+        "loss_per_slot": sum(loss["loss_per_slot"] for loss in losses),
+        "worst_states": sorted(losses, key=lambda loss: -loss["loss_per_slot"])[:_WORST],
+    }
+
+
+def _action_name(action: int, credits: Credits, partial: bool) -> str:
+    return "hold" if not action else f"send {action}" if partial and action < len(credits) else "release"
+
+
+def _exact_decisions(prepared: Prepared) -> tuple[float, Decisions] | None:
+    if prepared.table is None:
+        return None
+    try:
+        space, flow = evaluate(prepared.policy.model, prepared.table, _MOST_EXACT_STATES)
+    except TooLargeError:
+        return None
+    occupancy, decisions = flow.occupancy, {}
+    for phase, state in np.argwhere(occupancy > 0).tolist():
+        credits = space.credits(state)
+        decisions[credits, phase, prepared.table.ask(credits, phase)] = float(occupancy[phase, state])
+    return flow.cost.total, decisions
+
+
+def _simulated_decisions(policy: Policy, seed: int) -> tuple[float, Decisions]:
+    seen: Counter[tuple[Credits, int, int]] = Counter()
+
+    def watched(run: Replication) -> Callable[[View], int]:
+        action = policy.start(run)
+
+        def decide(view: View) -> int:
+            send = action(view)
+            seen[tuple(due - view._elapsed for due in view._dues), view.phase, send] += 1
+            return send
+
+        return decide
+
+    tally = simulate(replace(policy, make=watched, location=""), Replication(seed, 0, _SIMULATED_SLOTS))
+    cost = sum(tally.costs(policy.model)) / _SIMULATED_SLOTS
+    return cost, {decision: count / _SIMULATED_SLOTS for decision, count in seen.items()}

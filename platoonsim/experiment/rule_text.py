@@ -1,0 +1,96 @@
+"""The optimal rule in words that a dispatcher can follow."""
+
+from itertools import groupby
+
+import numpy as np
+
+from platoonsim.base.arrays import Ints
+from platoonsim.base.units import DAY, clock_time, format_duration
+from platoonsim.model.station import Model
+from platoonsim.policies.stored import phase_blocks, release_ranges
+from platoonsim.solvers.optimum import Optimum
+from platoonsim.solvers.tables import CompactTable
+
+_DEPENDS = -1  # on more than the count and the earliest credits
+
+
+def describe_rule(optimum: Optimum) -> list[str]:
+    """One sentence for each number of trucks; with phases, under a heading for each run of them."""
+    model = optimum.space.model
+    if model.capacity == 1:
+        return ["every truck is a full platoon and leaves at once"]
+    grids = _grids(optimum)
+    most_credits = np.zeros(model.capacity, int)  # by trucks: the most that the earliest can have
+    np.maximum.at(most_credits, optimum.space.moves.size, optimum.space.moves.earliest)
+    blocks = [
+        (first, last, _sentences(model, grids[first], most_credits.tolist()))
+        for first, last in phase_blocks(grids)
+    ]
+    if len(blocks) == 1:
+        return blocks[0][2]
+    lines = []
+    for first, last, sentences in blocks:
+        lines += [f"{_heading(model, first, last)}:", *(f"  {sentence}" for sentence in sentences)]
+    return lines
+
+
+def _grids(optimum: Optimum) -> Ints:
+    """[phase, trucks, earliest credits]: the action, where that much settles it."""
+    if isinstance(optimum.table, CompactTable):
+        return optimum.table.actions
+    model, moves = optimum.space.model, optimum.space.moves
+    shape = (len(optimum.table.actions), model.capacity, model.deadline + 1)
+    least, most = np.full(shape, model.capacity, np.int16), np.zeros(shape, np.int16)
+    for phase, actions in enumerate(optimum.table.actions):
+        np.minimum.at(least[phase], (moves.size, moves.earliest), actions)
+        np.maximum.at(most[phase], (moves.size, moves.earliest), actions)
+    grids = np.where(least < most, _DEPENDS, most)
+    if not model.after_arrival and model.deadline > 1 and optimum.cost.expiry == 0:
+        grids[:, :, 1] = grids[:, :, 2]  # nobody gets down to one credit
+    return grids
+
+
+def _sentences(model: Model, grid: Ints, most_credits: list[int]) -> list[str]:
+    if not model.after_arrival and grid[0, 0]:
+        return ["send every truck on in the slot it arrives"]
+    phrases: dict[int, list[str]] = {
+        trucks: [] for trucks in range(1, model.capacity) if most_credits[trucks]
+    }
+    for action in sorted(set(np.unique(grid[1:]).tolist()) - {0}, reverse=True):
+        verb = {model.capacity: "release", _DEPENDS: "see the saved table"}.get(
+            action, f"send the {action} most urgent"
+        )
+        for trucks, fewest, most in release_ranges(grid == action):
+            if trucks in phrases and fewest <= most_credits[trucks]:
+                phrases[trucks].append(f"{verb} {_when(model, fewest, most, most_credits[trucks])}")
+    sentences = []
+    for phrase, group in groupby(phrases, key=lambda trucks: "; ".join(phrases[trucks]) or "hold"):
+        first, *rest = group
+        who = f"{first} to {rest[-1]} trucks" if rest else f"{first} truck{'s' * (first > 1)}"
+        sentences.append(f"with {who}, {phrase}")
+    return sentences
+
+
+def _when(model: Model, fewest: int, most: int, possible: int) -> str:
+    if fewest == 1 and most >= possible:
+        return "at once"
+    truck = "the oldest" if len(model.deadline_shares) == 1 else "the most urgent"
+    if fewest == 1:
+        return f"when {truck} has {_span(model, most)} or {'less' if model.slot_seconds else 'fewer'} left"
+    between = f"{_span(model, fewest)} to " if fewest < min(most, possible) else ""
+    return f"when {truck} has {between}{_span(model, min(most, possible))} left"
+
+
+def _span(model: Model, slots: int) -> str:
+    return (
+        format_duration(slots * model.slot_seconds)
+        if model.slot_seconds
+        else f"{slots} slot{'s' * (slots > 1)}"
+    )
+
+
+def _heading(model: Model, first: int, last: int) -> str:
+    slot, period = model.slot_seconds, model.arrivals.period
+    if slot and period > 1 and abs(period * slot - DAY) < 1e-6:
+        return f"from {clock_time(first * slot)} to {clock_time((last + 1) * slot)}"
+    return f"in phase {first}" if first == last else f"in phases {first} to {last}"

@@ -1,0 +1,64 @@
+"""Matplotlib without pyplot, so that no display is needed and the caller's settings stay as they were."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette. Lines differ in marker and dash too, for grey print.
+COLOURS = ("#000000", "#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9")
+_MARKERS = "os^DvPX*"
+_DASHES = ("-", "--", "-.", ":")
+_STYLE: Any = {
+    "text.parse_math": False,  # a $ in a label stays a $
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.hashsalt": "platoonsim",
+    "savefig.dpi": 130,
+}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Figures are made and rendered inside this; it also serves as a decorator."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|.*constrained_layout not applied")
+        yield
+
+
+def new_figure(width: float, height: float) -> Figure:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def line_style(number: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[number % len(COLOURS)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "linestyle": _DASHES[number % len(_DASHES)],
+        "markerfacecolor": "none",
+    }
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    figure.set_layout_engine("none")  # laid out once is enough
+    return buffer.getvalue()
+
+
+def both_formats(name: str, figure: Figure) -> dict[str, bytes]:
+    return {f"{name}.{kind}": render(figure, kind) for kind in ("png", "svg")}
+
+
+def data_uri(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"

@@ -1,0 +1,169 @@
+"""Cost against a swept key, as in the paper, and the heat map of a sweep over two."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from platoonsim.experiment.events import spread
+from platoonsim.experiment.results import Row
+from platoonsim.reports.canvas import line_style, new_figure
+from platoonsim.reports.plain import printable
+from platoonsim.reports.tables import SIZE_KEYS, SYMBOLS, money, number, point_name, setting
+
+_AXIS_NAMES = {"station.capacity": "station capacity L", "station.deadline": "deadline T"}
+_MOST_PANELS = 6
+_MOST_MARKED = 25
+_MOST_TICKS = 12
+
+
+def solved_as_rows(rows: list[Row]) -> list[Row]:
+    """The rows of `solve` in the shape of those of `run`: one for each point and policy."""
+    lines = []
+    for row in rows:
+        lines.append(row | {"policy": "optimal", "mean_cost": row["optimal_cost"], "ci_high": None})
+        lines += [
+            row | row["policy_savings"][label] | {"policy": label, "mean_cost": cost, "ci_high": None}
+            for label, cost in row["policy_costs"].items()
+            if cost is not None and label != "optimal"
+        ]
+    return lines
+
+
+def cost_figure(rows: list[Row], title: str) -> Figure:
+    keys = _swept(rows)
+    if not keys:
+        figure = new_figure(6.4, min(1.4 + 0.4 * len(rows), 20))
+        _bars(figure.add_subplot(), rows, title)
+        return figure
+    panels: dict[str, list[Row]] = {}
+    for row in rows:
+        panels.setdefault(
+            point_name({"parameters": {key: row["parameters"][key] for key in keys[1:]}}), []
+        ).append(row)
+    shown = spread(list(panels), _MOST_PANELS)
+    across = min(len(shown), 2)
+    down = -(-len(shown) // across)
+    figure = new_figure(6.4 if across == 1 else 9, 4.2 if down == 1 else 3 * down)
+    for place, name in enumerate(shown, 1):
+        draw_lines(
+            figure.add_subplot(down, across, place), panels[name], keys[0], name or title, legend=place == 1
+        )
+    if keys[1:]:
+        figure.suptitle(
+            _label(title) + f" ({len(shown)} of {len(panels)} panels)" * (len(shown) < len(panels))
+        )
+    return figure
+
+
+def draw_lines(axes: Axes, rows: list[Row], key: str, title: str, legend: bool = True) -> None:
+    values = list(dict.fromkeys(setting(row["parameters"][key]) for row in rows))
+    numeric = all(isinstance(row["parameters"][key], int | float) for row in rows)
+    place_of = {value: float(value) if numeric else place for place, value in enumerate(values)}
+    labels, handles = list(dict.fromkeys(row["policy"] for row in rows)), []
+    for style, label in enumerate(labels):
+        own = sorted(
+            (place_of[setting(row["parameters"][key])], row["mean_cost"], _margin(row))
+            for row in rows
+            if row["policy"] == label
+        )
+        places, costs, margins = zip(*own, strict=True)
+        marks = {"markevery": -(-len(own) // _MOST_MARKED), **line_style(style)}
+        handles.append(axes.errorbar(places, costs, margins if any(margins) else None, **marks))
+    if len(values) <= _MOST_TICKS or not numeric:
+        ticks = spread(values, _MOST_TICKS)
+        axes.set_xticks([place_of[value] for value in ticks], list(map(_label, ticks)))
+    axes.set(xlabel=_axis_name(key), ylabel="average cost per slot", title=_label(title))
+    axes.grid(alpha=0.25)
+    if legend:
+        axes.legend(handles, list(map(_label, labels)), frameon=False)
+
+
+def heat_map(rows: list[Row], title: str, best: Row | None = None) -> Figure | None:
+    """Of the optimal policy, or else the first: its saving where there are fuel figures, or its cost."""
+    keys = _swept(rows)
+    if len(keys) != 2:
+        return None
+    label = "optimal" if any(row["policy"] == "optimal" for row in rows) else rows[0]["policy"]
+    own = [row for row in rows if row["policy"] == label]
+    measure = next(
+        key for key in ("saving_per_day", "saving_per_truck", "mean_cost") if own[0][key] is not None
+    )
+    across, up = (
+        {value: n for n, value in enumerate(dict.fromkeys(setting(row["parameters"][key]) for row in own))}
+        for key in keys
+    )
+
+    def cell(row: Row) -> tuple[int, int]:
+        return up[setting(row["parameters"][keys[1]])], across[setting(row["parameters"][keys[0]])]
+
+    grid = np.full((len(up), len(across)), np.nan)
+    for row in own:
+        grid[cell(row)] = np.nan if row[measure] is None else row[measure]
+    figure = new_figure(6.8, 4.6)
+    axes = figure.add_subplot()
+    image = axes.imshow(grid, origin="lower", aspect="auto", cmap="cividis", interpolation="nearest")
+    figure.colorbar(
+        image,
+        label=measure.replace("saving", "net saving").replace("mean_cost", "cost per slot").replace("_", " "),
+    )
+    for values, set_ticks in ((across, axes.set_xticks), (up, axes.set_yticks)):
+        ticks = spread(list(values), 8 if len(values) > _MOST_TICKS else _MOST_TICKS)
+        set_ticks([values[value] for value in ticks], list(map(_label, ticks)))
+    for (y, x), value in np.ndenumerate(grid) if max(grid.shape) <= 10 else ():
+        text = money(value) if measure == "saving_per_truck" else number(value, 4)
+        axes.text(
+            x,
+            y,
+            text,
+            ha="center",
+            va="center",
+            fontsize=8,
+            color="white" if value < np.interp(0.55, (0, 1), image.get_clim()) else "black",
+        )
+    if best:
+        y, x = cell(best)
+        axes.plot(
+            x + np.array([-1, 1, 1, -1, -1]) * 0.48,
+            y + np.array([-1, -1, 1, 1, -1]) * 0.48,
+            color="#D55E00",
+            lw=2.5,
+        )
+    axes.set(
+        xlabel=_axis_name(keys[0]),
+        ylabel=_axis_name(keys[1]),
+        title=_label(f"{title}: {label}") + " (best size framed)" * bool(best),
+    )
+    return figure
+
+
+def _swept(rows: list[Row]) -> list[str]:
+    """The keys that take several values, with L and T first."""
+    keys = [
+        key for key in rows[0]["parameters"] if len({setting(row["parameters"][key]) for row in rows}) > 1
+    ]
+    return sorted(keys, key=lambda key: (*SIZE_KEYS, key).index(key))
+
+
+def _bars(axes: Axes, rows: list[Row], title: str) -> None:
+    costs = [row["mean_cost"] for row in rows]
+    bars = axes.barh(range(len(rows)), costs, xerr=[_margin(row) for row in rows], color="#56B4E9")
+    axes.bar_label(bars, [number(cost, 4) for cost in costs], padding=4)
+    axes.set_yticks(range(len(rows)), [_label(row["policy"]) for row in rows])
+    axes.invert_yaxis()
+    axes.margins(x=0.15)
+    axes.set(xlabel="average cost per slot", title=_label(title))
+
+
+def _margin(row: Row) -> float:
+    return 0.0 if row["ci_high"] is None else row["ci_high"] - row["mean_cost"]
+
+
+def _axis_name(key: str) -> str:
+    return _AXIS_NAMES.get(key) or _label(f"{key} {SYMBOLS.get(key, '')}")
+
+
+def _label(text: Any) -> str:
+    line = " ".join(printable(text).split())
+    return line if len(line) <= 60 else f"{line[:59]}…"

@@ -1,0 +1,141 @@
+"""Keys as people type them: any letter case, the paper's symbols, and dotted paths."""
+
+import re
+from typing import Any
+
+from platoonsim.base.errors import InputError, suggest
+from platoonsim.scenario import schema
+from platoonsim.scenario.reader import Scalar
+
+Path = tuple[str | int, ...]
+
+_SYMBOLS = {
+    "l": "capacity",
+    "t": "deadline",
+    "p": "probability",
+    **dict.fromkeys(("c_ex", "cex"), "expiry"),
+    **dict.fromkeys(("omega", "ω"), "waiting"),
+    **dict.fromkeys(("gamma", "γ"), "platoon_scale"),
+    "warm_up": "warmup",
+}
+_SECTIONS: dict[Path, list[str]] = {
+    (): list(schema.ScenarioFile.model_fields),
+    ("station",): list(schema.Station.model_fields),
+    ("arrivals",): list({key: None for kind in schema.ARRIVALS.values() for key in kind.model_fields}),
+    ("costs",): list(schema.Costs.model_fields),
+    ("costs", "fuel"): list(schema.Fuel.model_fields),
+    ("simulation",): list(schema.Simulation.model_fields),
+    ("classes", "*"): list(schema.TruckClass.model_fields),
+}
+
+
+def dotted(path: Path) -> str:
+    return ".".join(map(str, path))
+
+
+def canonical(value: Any, path: Path, source: str, problems: list[str]) -> Any:
+    """A copy with every key in its standard spelling, and without unknown keys, which are reported."""
+    if isinstance(value, list | tuple) and path in (("classes",), ("policies",)):
+        return [canonical(entry, (*path, place), source, problems) for place, entry in enumerate(value)]
+    is_policy = _shape(path) == ("policies", "*")
+    if not isinstance(value, dict) or not (is_policy or _shape(path) in _SECTIONS):
+        return value
+    standard: dict[Any, Any] = {}
+    for written, inner in value.items():
+        where = getattr(written, "where", source)
+        if not path and str(written).casefold().startswith("x-"):
+            continue
+        try:
+            key = _standard_key(str(written), path)
+        except InputError as error:
+            problems.append(f"{where}: {dotted((*path, written))}: {error}")
+            continue
+        if key in standard:
+            also = next(other.where for other in standard if other == key)
+            problems.append(f"{where}: {dotted((*path, key))}: duplicate key; it is also at {also}.")
+        else:
+            standard[Scalar.at(key, where)] = canonical(inner, (*path, key), source, problems)
+    return standard
+
+
+def parse_path(written: str) -> Path:
+    """A dotted key of a sweep or of --set. One of the paper's symbols stands for its whole path."""
+    parts = written.strip().split(".")
+    if len(parts) == 1 and _fold(parts[0]) not in _SECTIONS[()] and (homes := _homes(parts[0])):
+        return homes[0]
+    path: Path = ()
+    for part in parts:
+        if path in (("classes",), ("policies",)):
+            if not re.fullmatch("[0-9]{1,6}", part):
+                raise InputError(
+                    f"'{part}' must be a position in the list, counted from 0, as in {path[0]}.0."
+                )
+            path += (int(part),)
+        elif _shape(path) in _SECTIONS or _shape(path) == ("policies", "*"):
+            path += (_standard_key(part, path),)
+        else:
+            raise InputError(f"{dotted(path)} has no keys of its own; set the whole of it.")
+    return path
+
+
+def with_value(data: Any, path: Path, value: Any, where: str) -> Any:
+    """A copy of `data` with one value replaced. What does not change is shared."""
+    if not path:
+        return value
+    step = path[0]
+    if isinstance(step, int):
+        if not isinstance(data, list) or step >= len(data):
+            raise InputError(f"the scenario's list has no entry {step}; positions count from 0.")
+        entry = {"use": data[step]} if path[1:] and not isinstance(data[step], dict) else data[step]
+        return [*data[:step], with_value(entry, path[1:], value, where), *data[step + 1 :]]
+    mapping = dict(data) if isinstance(data, dict) else {}
+    inner = with_value(mapping.get(step), path[1:], value, where)
+    if len(path) == 1:
+        mapping.pop(step, None)  # so that the key, too, says where the new value came from
+    mapping[Scalar.at(step, where)] = inner
+    return mapping
+
+
+def locate(data: Any, path: Path, source: str) -> str:
+    """Where the value at `path` was written, or else the nearest key above it."""
+    where = source
+    for step in path:
+        if isinstance(data, dict) and step in data:
+            where, data = getattr(next(key for key in data if key == step), "where", where), data[step]
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            data = data[step]
+            where = getattr(next(iter(data), None), "where", where) if isinstance(data, dict) else where
+        else:
+            break
+        where = getattr(data, "where", where)
+    return where
+
+
+def _shape(path: Path) -> Path:
+    return tuple("*" if isinstance(step, int) else step for step in path)
+
+
+def _fold(key: str) -> str:
+    folded = re.sub(r"[\s-]+", "_", key.strip().casefold())
+    return _SYMBOLS.get(folded, folded)
+
+
+def _homes(key: str) -> list[Path]:
+    return [(*path, _fold(key)) for path, keys in _SECTIONS.items() if _fold(key) in keys and "*" not in path]
+
+
+def _standard_key(written: str, path: Path) -> str:
+    key = _fold(written)
+    if _shape(path) == ("policies", "*"):
+        return key if key in ("use", "label") else written
+    known = _SECTIONS[_shape(path)]
+    if key in known:
+        return key
+    if homes := _homes(written):
+        place = (
+            f"under '{dotted(homes[0][:-1])}', as {dotted(homes[0])}" if homes[0][:-1] else "at the top level"
+        )
+        raise InputError(f"this key belongs {place}. Check its indentation.")
+    if ":" in written:
+        raise InputError("unknown key. Put a space after the colon.")
+    raise InputError(f"unknown key.{suggest(key, known)} Allowed: {', '.join(known)}.")
