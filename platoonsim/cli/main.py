@@ -1,5 +1,7 @@
 """The entry point. Exit status: 0 done, 2 the user's input is wrong, 1 anything else."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -54,7 +56,15 @@ def _options(
     """
 
 
-def main(arguments: list[str] | None = None) -> None:
+def main() -> None:
+    # Importing numba and Matplotlib makes some 300,000 lasting objects. Collecting among them, again and
+    # again and once more at exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    invoke(sys.argv[1:])
+
+
+def invoke(arguments: list[str]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks δ should still get its table

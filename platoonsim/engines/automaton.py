@@ -1,53 +1,101 @@
-"""The fast compiled kernel, for one arrival probability and one class.
+"""The fast compiled kernel, for policies that lead to few stations.
 
-A stationary policy is then a finite automaton over arrival bits. Its table steps several slots per look-up
-and only counts how often each cell is used; what happened in those cells is worked out once, at the end.
-Several automata read the same bits side by side, which hides the wait for each look-up.
+Such a policy is a finite automaton whose input is a slot's arrivals. Running it only counts how often each
+cell of its table is used, without a single branch; what happened in those cells is added up at the end. With
+one arrival bit a slot, a cell stands for several slots. Several automata read the same input side by side,
+which hides the wait for each look-up.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from platoonsim.base.arrays import Ints
-from platoonsim.base.jit import inlined, kernel
+from platoonsim.base.jit import kernel
+from platoonsim.engines.queue_kernel import explore
+from platoonsim.engines.rule import Rule
+from platoonsim.engines.stepper import kernel_station, present_trucks
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
 from platoonsim.model.stream import Chunk
-from platoonsim.solvers.space import EMPTY, Moves
-from platoonsim.solvers.tables import FullTable
 
-MOST_STATES = 1 << 17
-MOST_AUTOMATA = 32  # so that a bank's cells can be numbered in _LINK_BITS
-_LINK_BITS = 24  # a cell holds the next row's address in its low bits, and its visits above them
+MOST_AUTOMATA = 32
+_MOST_STATES = 8_192  # larger tables miss the cache, and gain nothing over the general kernel
+_EXPLORING_WORK = 20_000_000  # entries of a tally looked at, over all transitions
+_MOST_CELLS = 1 << 19  # each, so that a bank's cells can be numbered in _LINK_BITS
+_LINK_BITS = 24  # a cell holds the next state's address in its low bits, and its visits above them
 _LINK_MASK, _ONE_VISIT = np.uint64((1 << _LINK_BITS) - 1), np.uint64(1 << _LINK_BITS)
+
+
+class Transitions(NamedTuple):
+    """What each input does to each station that a rule leads to, as the general kernel plays it."""
+
+    following: Ints  # [state, input]
+    effect_starts: Ints  # by state × inputs + input
+    effects: Ints  # [effect, (place in a flat tally, amount)]
+    queues: Ints  # [state, truck], as they stand before slot 0
+    sizes: Ints
+
+
+def _transitions(model: Model, rule: Rule, inputs: Ints, most: int) -> Transitions | None:
+    """`inputs` are rows of (phase, trucks, class). None if there are more than `most` stations."""
+    counts = np.zeros(Tally.flat_size(model), np.int64)
+    most = min(most, _MOST_STATES, _EXPLORING_WORK // len(counts) // len(inputs))
+    if not most:
+        return None
+    following, starts = np.empty((most, len(inputs)), np.int32), np.zeros(most * len(inputs) + 1, np.int32)
+    queues, sizes = np.empty((most, model.capacity), np.int64), np.zeros(most, np.int64)
+    station = kernel_station(model, Tally.over(model, counts))
+    found, effects = explore(
+        inputs, rule.lookup, rule.tracking, station, counts, following, starts, queues, sizes
+    )
+    return (
+        Transitions(following[:found], starts, effects.reshape(-1, 2), queues[:found].copy(), sizes)
+        if found
+        else None
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
+    """An input is a slot's arrivals (their count, or the one truck's class) under one row of the rule."""
+
     model: Model
-    table: FullTable
-    states: Ints  # the reachable states of the table's space, in the automaton's order
-    following: Ints  # [state, arrival]
+    transitions: Transitions
+    first_inputs: Ints  # by phase: the input that stands for no arrivals
     stride: int  # slots per look-up
 
     @classmethod
-    def build(cls, model: Model, table: FullTable, slots: int) -> "Automaton":
-        scratch = Tally.zero(model)
-        states, following = _explore(
-            table.space.moves, table.actions[0], model.after_arrival, scratch.waits[0], scratch.platoons
-        )
-        # Reading the visits back costs a pass over the table, which must stay small beside the run.
-        budget = min(slots // 2, 4 * MOST_STATES)
-        stride = next((bits for bits in (8, 4, 2) if bits * len(states) << bits <= budget), 1)
-        return cls(model, table, states, following, stride)
+    def build(cls, model: Model, rule: Rule, slots: int) -> "Automaton | None":
+        """None if it would be too large: reading its visits back must stay cheap beside a run of `slots`."""
+        arrivals, classes = model.arrivals, len(model.classes)
+        if arrivals.replayed or (classes > 1 and not arrivals.one_at_most):
+            return None
+        batches = [(count, 0) for count in range(arrivals.most_per_slot + 1)] + [
+            (1, kind) for kind in range(1, classes)
+        ]
+        phases, row_of_phase = rule.distinct_phases(arrivals.phases)
+        inputs = np.array([(phase, *batch) for phase in phases for batch in batches], np.int32)
+        budget = min(slots // 2, _MOST_CELLS)
+        transitions = _transitions(model, rule, inputs, budget // len(inputs))
+        if transitions is None:
+            return None
+        strides = (8, 4, 2) if len(inputs) == 2 else ()
+        stride = next((bits for bits in strides if bits * len(transitions.following) << bits <= budget), 1)
+        return cls(model, transitions, (row_of_phase * len(batches)).astype(np.uint32), stride)
 
-    def rows(self) -> Ints:
+    @property
+    def width(self) -> int:
+        """Cells per state."""
+        return self.transitions.following.shape[1] ** self.stride
+
+    def links(self) -> Ints:
         """[state, word]: the state after `stride` slots, the word's lowest bit first."""
-        rows = self.following
+        links = following = self.transitions.following
         for _ in range(self.stride - 1):
-            rows = np.hstack([self.following[rows, 0], self.following[rows, 1]])
-        return rows
+            links = np.hstack([following[links, 0], following[links, 1]])
+        return links
 
 
 class Bank:
@@ -55,49 +103,47 @@ class Bank:
 
     def __init__(self, automata: list[Automaton]) -> None:
         self._automata, self._stride = automata, automata[0].stride
-        sizes = [len(automaton.states) << self._stride for automaton in automata]
-        self._starts = np.cumsum([0, *sizes]).astype(np.uint64)
-        links = [
-            (automaton.rows().ravel().astype(np.uint64) << self._stride) + start
-            for automaton, start in zip(automata, self._starts, strict=False)
-        ]
-        self._cells = np.concatenate(links)
-        self._uses = [np.zeros(automaton.following.shape, np.int64) for automaton in automata]
+        links = [automaton.links().ravel().astype(np.uint64) * automaton.width for automaton in automata]
+        self._starts = np.cumsum([0, *map(len, links)]).tolist()
+        self._cells = np.concatenate([own + start for own, start in zip(links, self._starts, strict=False)])
+        self._first_inputs = np.column_stack([automaton.first_inputs for automaton in automata])
+        self._uses = [np.zeros(automaton.transitions.following.shape, np.int64) for automaton in automata]
         self.restart()
 
     def restart(self) -> None:
-        self._current = self._starts[:-1].copy()
-        self._tallies = [Tally.zero(automaton.model) for automaton in self._automata]
+        self._current = np.array(self._starts[:-1], np.uint64)
+        self._counts = [np.zeros(Tally.flat_size(automaton.model), np.int64) for automaton in self._automata]
 
     def feed(self, chunk: Chunk) -> None:
+        if self._stride == 1:
+            _run_slots(*chunk, self._first_inputs, self._cells, self._current)
+            return
         whole = len(chunk.counts) - len(chunk.counts) % self._stride
-        _run(chunk.counts[:whole], self._stride, self._cells, self._current)
+        _run_words(chunk.counts[:whole], self._stride, self._cells, self._current)
         for arrival in chunk.counts[whole:]:
             for number, automaton in enumerate(self._automata):
                 state = self._state(number)
                 self._uses[number][state, arrival] += 1
-                following = int(automaton.following[state, arrival])
-                self._current[number] = int(self._starts[number]) + (following << self._stride)
+                following = automaton.transitions.following.item(state, arrival)
+                self._current[number] = self._starts[number] + following * automaton.width
 
     def tallies(self) -> list[Tally]:
         closed = []
-        for number, (automaton, tally) in enumerate(zip(self._automata, self._tallies, strict=True)):
-            model, table = automaton.model, automaton.table
+        for number, automaton in enumerate(self._automata):
+            model, counts, transitions = automaton.model, self._counts[number], automaton.transitions
             cells = self._cells[self._starts[number] : self._starts[number + 1]]
-            walk = (table.space.moves, table.actions[0], model.after_arrival, tally.waits[0], tally.platoons)
-            tally.arrived[0] += _read_back(
-                cells, self._stride, automaton.following, automaton.states, self._uses[number], *walk
-            )
-            credits = table.space.credits(automaton.states[self._state(number)])
-            closed.append(tally.closed((0, model.deadline - credit + 1) for credit in credits))
+            _read_back(cells, self._stride, transitions, self._uses[number], counts)
+            state = self._state(number)
+            queue = transitions.queues[state, : transitions.sizes[state]]
+            closed.append(Tally.over(model, counts).closed(present_trucks(model, queue, 0)))
         return closed
 
     def _state(self, number: int) -> int:
-        return int(self._current[number] - self._starts[number]) >> self._stride
+        return (self._current.item(number) - self._starts[number]) // self._automata[number].width
 
 
 @kernel
-def _run(counts: Ints, stride: int, cells: Ints, current: Ints) -> None:
+def _run_words(counts: Ints, stride: int, cells: Ints, current: Ints) -> None:
     for first in range(0, len(counts), stride):
         word = np.uint64(0)
         for bit in range(stride):
@@ -105,71 +151,41 @@ def _run(counts: Ints, stride: int, cells: Ints, current: Ints) -> None:
         for automaton in range(len(current)):
             address = current[automaton] + word
             cell = cells[address]
-            cells[address] = cell + _ONE_VISIT
-            current[automaton] = cell & _LINK_MASK
-
-
-@inlined
-def _play(
-    moves: Moves, actions: Ints, after_arrival: bool, waits: Ints, platoons: Ints,
-    state: int, arrival: int, times: int,
-) -> int:  # fmt: skip
-    """Count one slot `times` over, and return the next state."""
-    deadline, capacity = len(waits) - 1, len(platoons) - 1
-    waits[deadline] += times * moves.expiring[state]
-    station = moves.aged[state]
-    if arrival and moves.size[station] + 1 == capacity:
-        platoons[capacity] += times
-        waits[0] += times
-        sent = capacity - 1
-    else:
-        station = moves.joined[station, 0] if arrival else station
-        sent = min(actions[station if after_arrival else state], moves.size[station])
-        platoons[sent] += times * (sent > 0)
-    for _ in range(sent):
-        waits[deadline - moves.earliest[station]] += times
-        station = moves.dropped[station]
-    return station
+            cells[address], current[automaton] = cell + _ONE_VISIT, cell & _LINK_MASK
 
 
 @kernel
-def _explore(
-    moves: Moves, actions: Ints, after_arrival: bool, waits: Ints, platoons: Ints
-) -> tuple[Ints, Ints]:
-    """Breadth first from the empty station, so that the states used most lie together."""
-    numbers, states = np.full(len(actions), -1, np.int32), np.zeros(len(actions), np.int32)
-    following = np.zeros((len(actions), 2), np.int32)
-    numbers[EMPTY], found, done = 0, 1, 0
-    while done < found:
-        for arrival in range(2):
-            state = _play(moves, actions, after_arrival, waits, platoons, states[done], arrival, 0)
-            if numbers[state] < 0:
-                numbers[state], states[found] = found, state
-                found += 1
-            following[done, arrival] = numbers[state]
-        done += 1
-    return states[:found].copy(), following[:found].copy()
+def _run_slots(
+    counts: Ints, phases: Ints, classes: Ints, first_inputs: Ints, cells: Ints, current: Ints
+) -> None:
+    truck = 0
+    for slot, count in enumerate(counts):
+        batch, phase = np.uint64(count), np.uint32(phases[slot])
+        if len(classes):
+            batch += np.uint64(count * classes[np.uint64(min(truck, len(classes) - 1))])
+            truck += count
+        for automaton in range(len(current)):
+            address = current[automaton] + first_inputs[phase, automaton] + batch
+            cell = cells[address]
+            cells[address], current[automaton] = cell + _ONE_VISIT, cell & _LINK_MASK
 
 
 @kernel
-def _read_back(
-    cells: Ints, stride: int, following: Ints, states: Ints, uses: Ints,
-    moves: Moves, actions: Ints, after_arrival: bool, waits: Ints, platoons: Ints,
-) -> int:  # fmt: skip
-    """Turn visits into counts, clearing them. Returns the trucks that arrived."""
+def _read_back(cells: Ints, stride: int, transitions: Transitions, uses: Ints, counts: Ints) -> None:
+    """Turn visits into the counts of a flat tally, clearing them."""
+    following, starts, effects = transitions.following.ravel(), transitions.effect_starts, transitions.effects
+    used = uses.reshape(-1)
     for address in range(len(cells)):
         visits = np.int64(cells[address] >> np.uint64(_LINK_BITS))
         if visits:
             cells[address] &= _LINK_MASK
             state = address >> stride
-            for bit in range(stride):
-                uses[state, address >> bit & 1] += visits
-                state = following[state, address >> bit & 1]
-    arrived = 0
-    for state in range(len(states)):
-        for arrival in range(2):
-            times, uses[state, arrival] = uses[state, arrival], 0
-            if times:
-                _play(moves, actions, after_arrival, waits, platoons, states[state], arrival, times)
-                arrived += times * arrival
-    return arrived
+            for bit in range(stride):  # at stride 1 this is the address itself, whatever the width
+                transition = np.uint64(2 * state + (address >> bit & 1))
+                used[transition] += visits
+                state = following[transition]
+    for cell, times in enumerate(used):
+        if times:
+            used[cell] = 0
+            for effect in range(np.uint64(starts[cell]), np.uint64(starts[cell + 1])):
+                counts[np.uint32(effects[effect, 0])] += times * effects[effect, 1]

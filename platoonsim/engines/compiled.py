@@ -5,25 +5,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from platoonsim.base.arrays import Ints
-from platoonsim.engines.automaton import MOST_STATES, Automaton, Bank
-from platoonsim.engines.stepper import Stepper, rule_for, rule_for_schedule
+from platoonsim.engines.automaton import Automaton, Bank
+from platoonsim.engines.rule import Rule
+from platoonsim.engines.stepper import Stepper, lay_out
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
 from platoonsim.model.stream import CHUNK, ArrivalStream, Replication
-from platoonsim.solvers.full_space import FullSpace, count_states
 from platoonsim.solvers.hindsight import best_schedule
-from platoonsim.solvers.tables import CompactTable, FullTable, Table
+from platoonsim.solvers.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Stepped:
     model: Model
-    table: Table | None  # None plans each replication with hindsight
+    rule: Rule | None  # None plans each replication with hindsight
 
     def start(self, replication: Replication) -> Stepper:
-        if self.table is None:
-            return Stepper(self.model, rule_for_schedule(hindsight_schedule(self.model, replication)))
-        return Stepper(self.model, rule_for(self.model, self.table))
+        return Stepper(self.model, self.rule or Rule.of_schedule(hindsight_schedule(self.model, replication)))
 
 
 Program = Automaton | Stepped
@@ -37,15 +35,8 @@ def hindsight_schedule(model: Model, replication: Replication) -> Ints:
 
 def compile_table(model: Model, table: Table | None, slots: int) -> Program:
     """The faster kernel for a run of that many slots."""
-    if table is None or not model.has_paper_arrivals or len(model.classes) > 1:
-        return Stepped(model, table)
-    most = min(MOST_STATES, slots // 8)
-    if isinstance(table, CompactTable):
-        if count_states(model) > most:
-            return Stepped(model, table)
-        space = FullSpace(model)
-        table = FullTable(space, table.on(space))
-    return Automaton.build(model, table, slots) if len(table.space) <= most else Stepped(model, table)
+    rule = Rule.of_table(model, table) if table else None
+    return (rule and Automaton.build(model, rule, slots)) or Stepped(model, rule)
 
 
 class CompiledRun:
@@ -69,21 +60,26 @@ class CompiledRun:
     ) -> list[Tally]:
         stream = ArrivalStream(self._model, replication.seed, replication.number)
         steppers = [program.start(replication) for program in self._stepped.values()]
-        kernels: list[Stepper | Bank] = [*steppers, *self._banks]
+        deadlines = {stepper.deadlines for stepper in steppers}
+        # Heavy traffic gets shorter chunks, so that a chunk's trucks stay in the cache too.
+        chunk = max(1, chunk // min(1 + self._model.arrivals.most_per_slot // 32, 32))
         for bank in self._banks:
             bank.restart()
 
-        def advance(slots: int) -> list[Tally]:
+        def advance(done: int, slots: int) -> list[Tally]:
             for arrivals in stream.chunks(slots, chunk):
-                for kernel in kernels:
-                    kernel.feed(arrivals)
+                trucks = {each: lay_out(arrivals, each, done) for each in deadlines}
+                for stepper in steppers:
+                    stepper.feed(*trucks[stepper.deadlines])
+                for bank in self._banks:
+                    bank.feed(arrivals)
+                done += len(arrivals.counts)
                 on_slots(len(arrivals.counts))
             return [stepper.tally() for stepper in steppers] + [t for b in self._banks for t in b.tallies()]
 
-        if replication.warmup:
-            warm = advance(replication.warmup)
-            tallies = [end.since(start) for start, end in zip(warm, advance(replication.slots), strict=True)]
-        else:
-            tallies = advance(replication.slots)
+        warm = advance(0, replication.warmup) if replication.warmup else []
+        tallies = advance(replication.warmup, replication.slots)
+        if warm:
+            tallies = [end.since(start) for start, end in zip(warm, tallies, strict=True)]
         by_program = dict(zip(self._order, tallies, strict=True))
         return [by_program[number] for number in range(len(tallies))]

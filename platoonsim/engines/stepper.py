@@ -1,164 +1,75 @@
-"""The general compiled kernel: a real queue of trucks, stepped slot by slot, for any model."""
-
-from typing import NamedTuple
+"""The general compiled path: a real queue of trucks, stepped through the slots, for any model."""
 
 import numpy as np
 
 from platoonsim.base.arrays import Ints
-from platoonsim.base.jit import inlined, kernel
+from platoonsim.base.jit import kernel
+from platoonsim.engines.queue_kernel import CLASS_BITS, Slots, Station, step
+from platoonsim.engines.rule import NEVER, Rule
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
 from platoonsim.model.stream import Chunk
 from platoonsim.solvers.space import EMPTY
-from platoonsim.solvers.tables import CompactTable, FullTable, Table
-
-_BY_COUNT, _BY_COUNT_OF_SURVIVORS, _BY_STATE, _BY_SLOT = range(4)
-_NONE = np.zeros(0, np.int32)
 
 
-class _Rule(NamedTuple):
-    """`actions` is flat: [phase, trucks, earliest], [phase, state] or [slot], as `lookup` says."""
-
-    lookup: int
-    actions: Ints
-    per_phase: int = 0
-    per_truck: int = 0
-    aged: Ints = _NONE
-    joined: Ints = _NONE  # flat [state, class]
-    dropped: Ints = _NONE
+def lay_out(chunk: Chunk, deadlines: tuple[int, ...], first_slot: int) -> tuple[Slots, Ints]:
+    """A chunk's slots and trucks as the kernel reads them, once for all policies with these deadlines."""
+    trucks, first_dues, busy_offsets = _lay_out(*chunk, np.array(deadlines), first_slot)
+    return Slots(chunk.counts, chunk.phases, first_dues, busy_offsets), trucks
 
 
-def rule_for(model: Model, table: Table) -> _Rule:
-    if isinstance(table, CompactTable):
-        phases, capacity, columns = table.actions.shape
-        # Most such tables never let a truck get down to one credit, and can take the quicker look-up.
-        skips = table.skips_expiring and (1 in model.deadline_shares or not table.actions[:, 1:, 2].all())
-        lookup = _BY_COUNT_OF_SURVIVORS if skips else _BY_COUNT
-        return _Rule(lookup, table.actions.ravel(), capacity * columns * (phases > 1), columns)
-    return _full_rule(model, table)
+def kernel_station(model: Model, tally: Tally) -> Station:
+    deadlines = np.array([kind.deadline for kind in model.classes])
+    return Station(model.after_arrival, deadlines, tally.arrived, tally.waits, tally.platoons)
 
 
-def rule_for_schedule(schedule: Ints) -> _Rule:
-    return _Rule(_BY_SLOT, schedule)
-
-
-def _full_rule(model: Model, table: FullTable) -> _Rule:
-    moves, deadlines = table.space.moves, list(model.deadline_shares)
-    joined = moves.joined[:, [deadlines.index(truck_class.deadline) for truck_class in model.classes]]
-    per_phase = len(table.space) * (len(table.actions) > 1)
-    return _Rule(_BY_STATE, table.actions.ravel(), per_phase, 0, moves.aged, joined.ravel(), moves.dropped)
+def present_trucks(model: Model, queue: Ints, next_slot: int) -> list[tuple[int, int]]:
+    """The class of each truck in a queue, and the slots it has been held."""
+    present = (divmod(truck, 1 << CLASS_BITS) for truck in queue.tolist())
+    return [(kind, next_slot - due + model.classes[kind].deadline) for due, kind in present]
 
 
 class Stepper:
     """One replication in progress."""
 
-    def __init__(self, model: Model, rule: _Rule) -> None:
-        self._model, self._rule = model, rule
-        self._deadlines = np.array([truck_class.deadline for truck_class in model.classes])
-        ring = 1 << model.capacity.bit_length()
-        self._dues, self._kinds = np.zeros(ring, np.int64), np.zeros(ring, np.uint8)
-        self._position = (0, 0, 0, EMPTY)  # slot, head of the ring, trucks, state
-        self._tally = Tally.zero(model)
+    def __init__(self, model: Model, rule: Rule) -> None:
+        self.deadlines = tuple(truck_class.deadline for truck_class in model.classes)
+        self._model, self._rule, self._tally = model, rule, Tally.zero(model)
+        self._station = kernel_station(model, self._tally)
+        self._queue, self._slot, self._state = np.zeros(0, np.int64), 0, EMPTY
 
-    def feed(self, chunk: Chunk) -> None:
-        station = (self._deadlines, self._model.after_arrival, self._dues, self._kinds)
-        tally = self._tally
-        self._position = _step(
-            chunk.counts,
-            chunk.phases,
-            chunk.classes,
-            self._rule,
-            *station,
-            self._position,
-            tally.arrived,
-            tally.waits,
-            tally.platoons,
+    def feed(self, slots: Slots, trucks: Ints) -> None:
+        rule, end = self._rule, self._slot + len(slots.counts)
+        if rule.by_slot:
+            slots = slots._replace(rows=np.arange(self._slot, end, dtype=np.int32))
+        queue = np.concatenate([self._queue, trucks])
+        head, self._state = step(
+            slots, self._slot, queue, len(self._queue), self._state, rule.lookup, rule.tracking, self._station
         )
+        self._queue, self._slot = queue[head:].copy(), end
 
     def tally(self) -> Tally:
-        slot, head, trucks, _ = self._position
-        places = (head + np.arange(trucks)) % len(self._dues)
-        kinds = self._kinds[places]
-        held = slot - self._dues[places] + self._deadlines[kinds]
-        return self._tally.closed(zip(kinds.tolist(), held.tolist(), strict=True))
-
-
-@inlined
-def _at(ring: Ints, place: int) -> np.uint64:
-    """Unsigned, which spares numba's test for a negative index."""
-    return np.uint64(place & (len(ring) - 1))
-
-
-@inlined
-def _leave(count: int, slot: int, head: int, dues: Ints, kinds: Ints, deadlines: Ints, waits: Ints) -> None:
-    for place in range(head, head + count):
-        kind = kinds[_at(dues, place)]
-        waits[kind, np.uint64(slot - dues[_at(dues, place)] + deadlines[kind])] += 1
-
-
-@inlined
-def _look_up(
-    rule: _Rule, phase: int, counted: int, slot: int, head: int, trucks: int, state: int, dues: Ints
-) -> int:
-    if rule.lookup == _BY_STATE:
-        return rule.actions[phase * rule.per_phase + state]
-    if rule.lookup == _BY_SLOT:
-        return rule.actions[slot]
-    if rule.lookup == _BY_COUNT_OF_SURVIVORS:
-        while trucks and dues[_at(dues, head)] == slot:
-            head, trucks = head + 1, trucks - 1
-    earliest = (dues[_at(dues, head)] - counted) * (trucks > 0)
-    return rule.actions[np.uint64(phase * rule.per_phase + trucks * rule.per_truck + earliest)]
+        return self._tally.closed(present_trucks(self._model, self._queue, self._slot))
 
 
 @kernel
-def _step(
-    counts: Ints, phases: Ints, classes: Ints, rule: _Rule, deadlines: Ints, after_arrival: bool,
-    dues: Ints, kinds: Ints, position: tuple[int, int, int, int], arrived: Ints, waits: Ints, platoons: Ints,
-) -> tuple[int, int, int, int]:  # fmt: skip
-    slot, head, trucks, state = position
-    capacity, tracked = len(platoons) - 1, rule.lookup == _BY_STATE
-    plain = len(deadlines) == 1 and not tracked
-    newcomer = send = plain_arrivals = 0
-    for offset in range(len(counts)):
-        if not after_arrival:
-            send = _look_up(rule, phases[offset], slot - 1, slot, head, trucks, state, dues)
-        # An old due slot in an empty ring is rarely this slot, so the first test predicts well.
-        while dues[_at(dues, head)] == slot and trucks:
-            _leave(1, slot, head, dues, kinds, deadlines, waits)
-            head, trucks = head + 1, trucks - 1
-        if tracked:
-            state = rule.aged[state]
-        count = counts[offset]
-        if plain and count <= 1 and trucks + count < capacity:  # no branch on whether a truck came
-            dues[_at(dues, head + trucks)] = slot + deadlines[0]
-            trucks, plain_arrivals = trucks + count, plain_arrivals + count
-        else:
-            for _ in range(count):
-                kind = classes[newcomer] if len(classes) else 0
-                due, place = slot + deadlines[kind], head + trucks
-                while place > head and dues[_at(dues, place - 1)] > due:
-                    dues[_at(dues, place)] = dues[_at(dues, place - 1)]
-                    kinds[_at(dues, place)] = kinds[_at(dues, place - 1)]
-                    place -= 1
-                dues[_at(dues, place)], kinds[_at(dues, place)] = due, kind
-                arrived[kind] += 1
-                newcomer, trucks = newcomer + 1, trucks + 1
-                if tracked:
-                    state = rule.joined[state * len(deadlines) + kind]
-                if trucks == capacity:
-                    _leave(capacity, slot, head, dues, kinds, deadlines, waits)
-                    platoons[capacity] += 1
-                    head, trucks = head + capacity, 0
-        if after_arrival:
-            send = _look_up(rule, phases[offset], slot, slot, head, trucks, state, dues)
-        sent = min(send, trucks)
-        if sent:
-            _leave(sent, slot, head, dues, kinds, deadlines, waits)
-            platoons[sent] += 1
-            head, trucks = head + sent, trucks - sent
-            for _ in range(sent if tracked else 0):
-                state = rule.dropped[state]
-        slot += 1
-    arrived[0] += plain_arrivals
-    return slot, head, trucks, state
+def _lay_out(
+    counts: Ints, phases: Ints, classes: Ints, deadlines: Ints, first_slot: int
+) -> tuple[Ints, Ints, Ints]:
+    trucks, total = np.empty(counts.sum() + 3, np.int64), np.uint64(0)
+    busy_offsets, busy, phase = np.empty(len(counts), np.int32), np.uint64(0), -1
+    for offset, count in enumerate(counts):
+        # Entries are written whether or not they are kept, which saves unpredictable branches.
+        for place in range(3):
+            trucks[total + np.uint64(place)] = offset
+        for place in range(3, count):
+            trucks[total + np.uint64(place)] = offset
+        busy_offsets[busy] = offset
+        busy += np.uint64((count > 0) | (phases[offset] != phase) | (offset == len(counts) - 1))
+        total, phase = total + np.uint64(count), phases[offset]
+    first_dues = np.full(len(counts), NEVER, np.int64)
+    for truck in range(np.int64(total)):
+        slot, kind = np.uint64(trucks[truck]), classes[truck] if len(classes) else 0
+        due = first_slot + trucks[truck] + deadlines[kind]
+        trucks[truck], first_dues[slot] = due << CLASS_BITS | kind, min(first_dues[slot], due)
+    return trucks[: np.int64(total)], first_dues, busy_offsets

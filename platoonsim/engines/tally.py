@@ -20,9 +20,20 @@ class Tally(NamedTuple):
 
     @classmethod
     def zero(cls, model: Model) -> "Tally":
-        classes = len(model.classes)
-        shapes = (classes, (classes, model.deadline + 1), model.capacity + 1, classes, classes)
-        return cls(*(np.zeros(shape, np.int64) for shape in shapes))
+        return cls.over(model, np.zeros(cls.flat_size(model), np.int64))
+
+    @classmethod
+    def over(cls, model: Model, flat: Ints) -> "Tally":
+        """With the running counts as views of one flat array."""
+        classes, sizes = len(model.classes), model.capacity + 1
+        waits = flat[classes:-sizes].reshape(classes, -1)
+        return cls(
+            flat[:classes], waits, flat[-sizes:], np.zeros(classes, np.int64), np.zeros(classes, np.int64)
+        )
+
+    @staticmethod
+    def flat_size(model: Model) -> int:
+        return len(model.classes) * (model.deadline + 2) + model.capacity + 1
 
     def closed(self, present: Iterable[tuple[int, int]]) -> "Tally":
         """A copy of a running tally, completed with (class, slots held) of each truck still there."""

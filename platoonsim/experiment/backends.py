@@ -13,7 +13,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
@@ -47,7 +47,7 @@ def on_threads(bundles: list[Bundle], tasks: Iterable[Task], on_slots: OnSlots, 
             raise KeyboardInterrupt
         on_slots(task, slots)
 
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads, initializer=_core_keeper(threads)) as pool:
         try:
             yield from _gather(
                 lambda task: pool.submit(perform, bundles[task.bundle], task, partial(report, task)),
@@ -151,6 +151,23 @@ def _gather(
             return
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
             yield running.pop(future), future.result()
+
+
+def _core_keeper(threads: int) -> Callable[[], None] | None:
+    """With a thread for every core, each keeps to its own.
+
+    Linux otherwise tends to wake a thread that waited for the GIL on the core of the one that freed it, and
+    the two then share that core.
+    """
+    if not hasattr(os, "sched_setaffinity") or threads != usable_cores():
+        return None
+    cores = list(os.sched_getaffinity(0))
+
+    def keep_to_one() -> None:
+        with suppress(OSError):
+            os.sched_setaffinity(0, {cores.pop()})
+
+    return keep_to_one
 
 
 def _follow_parent(parent: int) -> None:

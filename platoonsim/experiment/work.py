@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import cloudpickle
@@ -10,7 +11,8 @@ import numpy as np
 
 from platoonsim.base.arrays import Floats
 from platoonsim.base.errors import PolicyError
-from platoonsim.engines.compiled import CompiledRun, compile_table
+from platoonsim.engines.automaton import MOST_AUTOMATA
+from platoonsim.engines.compiled import CompiledRun, Program, compile_table
 from platoonsim.engines.simpy_engine import simulate
 from platoonsim.engines.tally import Tally
 from platoonsim.model.policy import Policy
@@ -42,7 +44,13 @@ class Bundle:
     def compile(self) -> CompiledRun:
         slots = self.replication.warmup + self.replication.slots
         pairs = zip(self.policies, self.tables, strict=True)
-        return CompiledRun([compile_table(policy.model, table, slots) for policy, table in pairs])
+        return CompiledRun([_program(policy, table, slots) for policy, table in pairs])
+
+
+@lru_cache(maxsize=2 * MOST_AUTOMATA)
+def _program(policy: Policy, table: Table | None, slots: int) -> Program:
+    """Built once for the check against SimPy and for all threads."""
+    return compile_table(policy.model, table, slots)
 
 
 class Task(NamedTuple):

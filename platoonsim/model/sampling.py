@@ -46,12 +46,18 @@ def draw_counts(uniforms: Floats, phases: Ints, levels: Ints, steps: Floats) -> 
         for slot in range(len(uniforms)):
             counts[slot] = uniforms[slot] >= empty
         return counts
-    for slot in range(len(uniforms)):
-        uniform, level = uniforms[slot], levels[phases[slot]]
-        count = 0
-        for step in range(4):  # without branches, which the processor could not predict
-            count += uniform >= steps[level, step]
-        while uniform >= steps[level, count]:
-            count += 1
-        counts[slot] = count
+    start = 0
+    while start < len(uniforms):  # a run of slots at one level, whose first steps stay in registers
+        level, end = levels[phases[start]], len(uniforms) if len(levels) == 1 else start + 1
+        while end < len(uniforms) and levels[np.uint32(phases[np.uint64(end)])] == level:
+            end += 1
+        none, one, two, three = steps[level, 0], steps[level, 1], steps[level, 2], steps[level, 3]
+        for slot in range(np.uint64(start), np.uint64(end)):
+            uniform = uniforms[slot]
+            # Without branches, which the processor could not predict.
+            count = (uniform >= none) + (uniform >= one) + (uniform >= two) + (uniform >= three)
+            while count > 3 and uniform >= steps[level, count]:
+                count += 1
+            counts[slot] = count
+        start = end
     return counts

@@ -12,7 +12,7 @@ import numpy as np
 from platoonsim.base.arrays import Ints
 from platoonsim.model.station import Model
 
-CHUNK = 1 << 15  # slots drawn at once: few enough to stay in the processor's cache
+CHUNK = 1 << 16  # slots drawn at once: few enough to stay in the processor's cache
 _COUNTS, _PHASES, _CLASSES, _POLICY = range(4)
 
 

@@ -65,7 +65,7 @@ def _find(staying: Ints, dues: Ints, sizes: Ints, buckets: Ints) -> int:
     """The hash bucket that holds this station, or the free one where it belongs."""
     code = len(staying)
     for due in staying:
-        code = (code * 1_000_003 + due) & 0xFFFFFFFFFF
+        code = (code + due) % 0x7FFFFFFF * 0x9E3779B1 % 0x7FFFFFFF
     bucket = code & (len(buckets) - 1)
     while buckets[bucket] >= 0:
         other = buckets[bucket]

@@ -17,7 +17,7 @@ _STATES_FOR_EXPIRING_THRESHOLD = 200_000
 
 def threshold_table(model: Model, delta: int, trucks: int | None = None) -> CompactTable:
     actions = np.zeros((1, model.capacity, model.deadline + 1), np.int16)
-    actions[0, 1:, : delta + 1] = model.capacity
+    actions[0, 1:, 1 : delta + 1] = model.capacity
     if trucks is not None:
         actions[0, trucks:] = model.capacity
     return CompactTable(actions)

@@ -1,0 +1,11 @@
+"""A clock-driven policy. It reads view.slot, so it is not stationary and runs on SimPy."""
+
+
+class Timetable:
+    """A platoon leaves every `period` slots, whoever is there."""
+
+    def __init__(self, period: int = 5):
+        self.period = period
+
+    def decide(self, view):
+        return view.slot % self.period == self.period - 1
