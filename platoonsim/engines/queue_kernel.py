@@ -172,14 +172,14 @@ def explore(
     """
     tracked, buckets = np.zeros(len(sizes), np.int64), np.full(4 * len(sizes) + 1, -1, np.int32)
     queue, effects = np.empty(queues.shape[1] + inputs[:, 1].max(), np.int64), [np.int32(0) for _ in range(0)]
-    slot = Slots(np.empty(1, np.int32), np.empty(1, np.int32), np.empty(1, np.int64), np.zeros(1, np.int32))
+    first_due, only_slot = np.empty(1, np.int64), np.zeros(1, np.int32)
     buckets[0], found, state = EMPTY, 1, 0
     while state < found:
         for column in range(len(inputs)):
-            phase, count, kind = inputs[column, 0], inputs[column, 1], inputs[column, 2]
+            count, kind = inputs[column, 1], inputs[column, 2]
             size, due = sizes[state], station.deadlines[kind]
-            tail = size + count
-            slot.counts[0], slot.rows[0], slot.first_dues[0] = count, phase, due if count else NEVER
+            tail, first_due[0] = size + count, due if count else NEVER
+            slot = Slots(inputs[column, 1:2], inputs[column, 0:1], first_due, only_slot)
             for place in range(tail):
                 queue[place] = queues[state, place] if place < size else due << CLASS_BITS | kind
             head, after = step(slot, 0, queue[:tail], size, tracked[state], lookup, tracking, station)

@@ -8,9 +8,12 @@ from platoonsim.base.arrays import Ints
 from platoonsim.base.units import DAY, clock_time, format_duration
 from platoonsim.model.station import Model
 from platoonsim.policies.stored import phase_blocks, release_ranges
+from platoonsim.solvers.long_run import long_run
 from platoonsim.solvers.optimum import Optimum
+from platoonsim.solvers.sweeps import Sweeper
 from platoonsim.solvers.tables import CompactTable
 
+_FEW_BLOCKS = 4
 _DEPENDS = -1  # on more than the count and the earliest credits
 
 
@@ -19,7 +22,7 @@ def describe_rule(optimum: Optimum) -> list[str]:
     model = optimum.space.model
     if model.capacity == 1:
         return ["every truck is a full platoon and leaves at once"]
-    grids = _grids(optimum)
+    grids, lines = _steadied(optimum) or (_grids(optimum), [])
     most_credits = np.zeros(model.capacity, int)  # by trucks: the most that the earliest can have
     np.maximum.at(most_credits, optimum.space.moves.size, optimum.space.moves.earliest)
     blocks = [
@@ -27,11 +30,32 @@ def describe_rule(optimum: Optimum) -> list[str]:
         for first, last in phase_blocks(grids)
     ]
     if len(blocks) == 1:
-        return blocks[0][2]
-    lines = []
+        return lines + blocks[0][2]
     for first, last, sentences in blocks:
         lines += [f"{_heading(model, first, last)}:", *(f"  {sentence}" for sentence in sentences)]
     return lines
+
+
+def _steadied(optimum: Optimum) -> tuple[Ints, list[str]] | None:
+    """The exact table changes slot by slot as a new rate draws near, which nobody could follow by hand.
+
+    So give each step of a profile its most usual rule, and say what that costs.
+    """
+    model, table = optimum.space.model, optimum.table
+    firsts = np.flatnonzero(np.diff(model.arrivals.levels, prepend=-1)).tolist()
+    if not isinstance(table, CompactTable) or len(phase_blocks(table.actions)) <= _FEW_BLOCKS:
+        return None
+    actions = table.actions.copy()
+    for step in np.split(actions, firsts[1:]):
+        first, _ = max(phase_blocks(step), key=lambda block: block[1] - block[0])
+        step[:] = step[first].copy()
+    if np.array_equal(actions, table.actions):
+        return None
+    flow = long_run(Sweeper(optimum.space), CompactTable(actions).on(optimum.space))
+    if flow.escaped or not optimum.cost.total:
+        return None
+    extra = max(0.0, flow.cost.total / optimum.cost.total - 1)
+    return actions, [f"(one rule for each step of the profile: {extra:.2%} dearer than the saved table)"]
 
 
 def _grids(optimum: Optimum) -> Ints:

@@ -12,7 +12,7 @@ from platoonsim.reports.tables import Table, number, percent, point_name
 
 _DETAILED_POINTS = 8
 _LISTED_POINTS = 30
-_RULE_LINES = 40
+_RULE_LINES = 100
 
 
 def show_table(console: Console, table: Table) -> None:

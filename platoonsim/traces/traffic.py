@@ -91,10 +91,8 @@ def _selection(sheet: Sheet, filters: tuple[str, ...]) -> tuple[Flags, list[int]
         cells = [_comparable(row.cells[columns[-1]]) for row in sheet.rows]
         wanted, present = {_comparable(value) for value in values.split(",")}, sorted(set(cells))
         if absent := sorted(wanted.difference(present)):
-            sheet.notes.append(
-                f"{sheet.source}: no row has {name} = "
-                f"{', '.join(absent)}.{suggest(absent[0], present[:1000])}"
-            )
+            hint = "" if absent[0].isdigit() else suggest(absent[0], present[:1000])
+            sheet.notes.append(f"{sheet.source}: no row has {name} = {', '.join(absent)}.{hint}")
         kept &= [cell in wanted for cell in cells]
         if not kept.any():
             raise InputError(
