@@ -1,9 +1,12 @@
 """Models for tests: by hand, and drawn by Hypothesis."""
 
+import textwrap
 from dataclasses import replace
+from pathlib import Path
 
 from hypothesis import strategies as st
 
+import platoonsim
 from platoonsim.model.arrivals import Bernoulli, Markov, Poisson, Profile
 from platoonsim.model.costs import Costs
 from platoonsim.model.station import Model, TruckClass
@@ -69,3 +72,34 @@ def wider_models(draw, capacity=4, deadline=5):
     if model.after_arrival and draw(st.booleans()):
         model = replace(model, release="partial")
     return model
+
+
+ROOT = Path(__file__).parents[1]
+PLAIN = """\
+station:
+  capacity: 3
+  deadline: 10
+arrivals:
+  probability: 0.1
+costs:
+  expiry: 15
+  waiting: 1
+"""
+
+
+def scenario(**overrides):
+    """A quick scenario; `station__capacity=5` sets station.capacity."""
+    settings = {
+        "station": {"capacity": 3, "deadline": 10},
+        "arrivals": {"probability": 0.1},
+        "costs": {"expiry": 15, "waiting": 1},
+        "simulation": {"slots": 2000, "replications": 4},
+    }
+    return platoonsim.load_scenario(settings, {key.replace("__", "."): v for key, v in overrides.items()})
+
+
+def write(name, text, encoding="utf-8"):
+    path = Path(name).absolute()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(textwrap.dedent(text).encode(encoding))
+    return path

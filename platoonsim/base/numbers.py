@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from decimal import Decimal
 from numbers import Integral, Real
 
@@ -20,7 +21,7 @@ def looks_like_number(text: str) -> bool:
 def read_number(value: object) -> int | float:
     """A finite number; an int where it is whole and written without a decimal point."""
     if isinstance(value, str):
-        text = value.strip().replace("−", "-")
+        text = unicodedata.normalize("NFKC", value).strip().replace("−", "-")
         if _WITH_COMMA.fullmatch(text[:100]):
             raise InputError(
                 f"'{text}' has a decimal comma or a thousands separator; write a point for decimals, as in "

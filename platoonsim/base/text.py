@@ -1,6 +1,7 @@
 """Reading users' files, whatever program saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from platoonsim.base.errors import InputError, TooLargeError, suggest
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1251", "cp932", "gbk", "cp949", "cp1253", "cp1255", "cp1256", "cp950", "cp1252"]
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -41,15 +43,32 @@ def decode(content: bytes, source: str) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{source}: damaged {encoding} text at byte {error.start}.") from None
-        text = content.decode("cp1252", errors="replace")
+        text, assumed = _decode_unmarked(content)
         line = content.count(b"\n", 0, error.start) + 1
         notes.append(
-            f"{source}:{line}: not UTF-8, so read as Windows-1252. If letters look wrong, save it as UTF-8."
+            f"{source}:{line}: not valid UTF-8, so read as {assumed}. If letters look wrong, save it as "
+            "UTF-8."
         )
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file.")
     # Ctrl-Z is the end-of-file mark of old Windows programs.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _decode_unmarked(content: bytes) -> tuple[str, str]:
+    """A code page leaves no mark, so this is a guess. It can change names and labels, but no number."""
+    mended = content.decode(errors="replace")
+    if len(re.findall("[\x80-\ufffc]", mended)) > 2 * mended.count("\ufffd"):
+        return mended, "UTF-8 with a few damaged bytes"
+    # Western text has an accent here and there; other scripts have whole words of high bytes.
+    sample = b"\n".join(re.findall(rb"[\x80-\xff][ A-~\x80-\xff]*", content[:1_000_000]))
+    encoding = "cp1252"
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        encoding = guess.encoding if guess else encoding
+    return content.decode(encoding, errors="replace"), encoding
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -18,8 +18,9 @@ from platoonsim.model.stream import Replication, policy_generator
 from platoonsim.model.view import Credits, LiveView, View
 from platoonsim.policies.prepare import Prepared
 from platoonsim.scenario.loading import Scenario
-from platoonsim.solvers.evaluation import evaluate
+from platoonsim.solvers.evaluation import evaluate, expand
 from platoonsim.solvers.optimum import Optimum
+from platoonsim.solvers.tables import CompactTable
 
 _CONTRACT_SLOTS = 3_000
 _SIMULATED_SLOTS = 200_000
@@ -94,7 +95,7 @@ def _ask_edge_cases(policy: Policy, run: Replication) -> None:
 
 def _losses(prepared: Prepared, optimum: Optimum, seed: int) -> Row:
     """A decision loses Q*(state, action) - V*(state). Weighted by frequency, the losses add up to the gap."""
-    exact = _exact_decisions(prepared)
+    exact = _exact_decisions(prepared, optimum)
     cost, decisions = exact or _simulated_decisions(prepared.policy, seed)
     model, losses = prepared.policy.model, list[Row]()
     for (credits, phase, action), share in decisions.items():
@@ -131,17 +132,20 @@ def _action_name(action: int, credits: Credits, partial: bool) -> str:
     return "hold" if not action else f"send {action}" if partial and action < len(credits) else "release"
 
 
-def _exact_decisions(prepared: Prepared) -> tuple[float, Decisions] | None:
-    if prepared.table is None:
+def _exact_decisions(prepared: Prepared, optimum: Optimum) -> tuple[float, Decisions] | None:
+    model, table = prepared.policy.model, prepared.table
+    if table is None:
         return None
     try:
-        space, flow = evaluate(prepared.policy.model, prepared.table, _MOST_EXACT_STATES)
+        if optimum.method == "full" and isinstance(table, CompactTable):
+            table = expand(model, table, _MOST_EXACT_STATES)  # the best action depends on every truck
+        space, flow = evaluate(model, table, _MOST_EXACT_STATES)
     except TooLargeError:
         return None
     occupancy, decisions = flow.occupancy, {}
     for phase, state in np.argwhere(occupancy > 0).tolist():
         credits = space.credits(state)
-        decisions[credits, phase, prepared.table.ask(credits, phase)] = float(occupancy[phase, state])
+        decisions[credits, phase, table.ask(credits, phase)] = float(occupancy[phase, state])
     return flow.cost.total, decisions
 
 

@@ -18,9 +18,8 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-import cloudpickle
-
 from platoonsim.base.errors import InputError, PlatoonsimError, import_extra
+from platoonsim.base.shipping import pack
 from platoonsim.experiment.work import Bundle, Done, Task, perform, perform_packed
 
 OnSlots = Callable[[Task, int], None]
@@ -123,7 +122,7 @@ def _remotely(
     @lru_cache(maxsize=2)
     def packed(number: int) -> bytes:
         try:
-            return cloudpickle.dumps(bundles[number])
+            return pack(bundles[number])
         except Exception as error:
             labels = ", ".join(f"'{policy.label}'" for policy in bundles[number].policies if policy.location)
             raise InputError(

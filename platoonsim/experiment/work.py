@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-import cloudpickle
 import numpy as np
 
 from platoonsim.base.arrays import Floats
 from platoonsim.base.errors import PolicyError
+from platoonsim.base.shipping import unpack
 from platoonsim.engines.automaton import MOST_AUTOMATA
 from platoonsim.engines.compiled import CompiledRun, Program, compile_table
 from platoonsim.engines.simpy_engine import simulate
@@ -93,7 +93,7 @@ def perform(bundle: Bundle, task: Task, on_slots: Callable[[int], None] = lambda
 def perform_packed(packed: bytes, task: Task) -> Done:
     """For workers, which get a bundle as bytes, with the code of its plug-ins and its trace inside."""
     if getattr(_last_used, "packed", None) != packed:
-        _last_used.unpacked, _last_used.packed = cloudpickle.loads(packed), packed
+        _last_used.unpacked, _last_used.packed = unpack(packed), packed
     return perform(_last_used.unpacked, task)
 
 

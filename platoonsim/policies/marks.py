@@ -28,7 +28,7 @@ def promise_of(policy: object) -> str:
     """A subclass does not inherit its parent's promise, since it may add memory."""
     if isinstance(policy, functools.partial) and not hasattr(policy, _MARK):
         return promise_of(policy.func)
-    for holder in (policy, type(policy)):
+    for holder in (policy, type(getattr(policy, "__self__", policy))):
         own = getattr(holder, "__dict__", {})
         mark = own.get(_MARK) or getattr(own.get("decide"), _MARK, None)
         if mark:

@@ -15,6 +15,7 @@ from typing import Any
 import cloudpickle
 
 from platoonsim.base.errors import InputError
+from platoonsim.base.shipping import pack, unpack
 from platoonsim.model.policy import Decide, Promise
 from platoonsim.model.stream import Replication
 from platoonsim.policies.loading import load_target
@@ -39,10 +40,10 @@ class Plugin:
         self._pristine: bytes | None = None
         if files and self.promise is Promise.NONE:
             with contextlib.suppress(Exception):  # it holds an open file, say; it can still run here
-                self._pristine = cloudpickle.dumps(self._target)
+                self._pristine = pack(self._target)
 
     def __call__(self, replication: Replication) -> Decide:
-        target = cloudpickle.loads(self._pristine) if self._pristine else self._target
+        target = unpack(self._pristine) if self._pristine else self._target
         parameters = copy.deepcopy(self._parameters)
         if inspect.isclass(target):
             target = target(**parameters)
@@ -54,10 +55,10 @@ class Plugin:
 
     def __getstate__(self) -> bytes:
         with _by_value(sys.modules.get(getattr(_function_of(self._target), "__module__", ""))):
-            return cloudpickle.dumps(vars(self))
+            return pack(vars(self))
 
     def __setstate__(self, state: bytes) -> None:
-        vars(self).update(cloudpickle.loads(state))
+        vars(self).update(unpack(state))
 
 
 def mutable_state(decide: Any) -> list[bytes]:

@@ -30,6 +30,7 @@ _COLUMNS = (
     "arrivals",
     "reason",
 )
+MOST_WRITTEN = 300_000  # nodes and edges in a GraphML file
 _MOST_NODES = 3 * limits.GRAPH_STATES  # over all points
 
 
@@ -91,6 +92,8 @@ def _analyse(prepared: Prepared, notes: list[str]) -> tuple[Row, Any]:
         notes.append(
             "The full states are too many to list, so the graph has the reachable ones and their neighbours."
         )
+    if len(graph) + graph.number_of_edges() > MOST_WRITTEN:
+        notes.append("The graph is too large for GraphML; platoonsim.reach(...).graph() gives it in Python.")
     graph.graph["states"] = "compact" if chain.compact else "full" if chain.complete else "explored"
     return {
         "states": states,
@@ -101,6 +104,7 @@ def _analyse(prepared: Prepared, notes: list[str]) -> tuple[Row, Any]:
         "phases": model.arrivals.phases,
         "graph": graph.graph["states"],
         "nodes": len(graph),
+        "edges": graph.number_of_edges(),
         "reachable_nodes": int(np.sum(found)),
         "properties": check_properties(chain, found, prepared.policy.asker()),
     }, graph

@@ -13,6 +13,11 @@ from platoonsim.reports.plain import printable
 from platoonsim.reports.tables import SIZE_KEYS, SYMBOLS, money, number, point_name, setting
 
 _AXIS_NAMES = {"station.capacity": "station capacity L", "station.deadline": "deadline T"}
+_MEASURES = {
+    "saving_per_day": "net saving per day",
+    "saving_per_truck": "net saving per truck",
+    "mean_cost": "average cost per slot",
+}
 _MOST_PANELS = 6
 _MOST_MARKED = 25
 _MOST_TICKS = 12
@@ -58,13 +63,14 @@ def cost_figure(rows: list[Row], title: str) -> Figure:
 
 
 def draw_lines(axes: Axes, rows: list[Row], key: str, title: str, legend: bool = True) -> None:
+    measure = _measure(rows)
     values = list(dict.fromkeys(setting(row["parameters"][key]) for row in rows))
     numeric = all(isinstance(row["parameters"][key], int | float) for row in rows)
     place_of = {value: float(value) if numeric else place for place, value in enumerate(values)}
     labels, handles = list(dict.fromkeys(row["policy"] for row in rows)), []
     for style, label in enumerate(labels):
         own = sorted(
-            (place_of[setting(row["parameters"][key])], row["mean_cost"], _margin(row))
+            (place_of[setting(row["parameters"][key])], row[measure], _margin(row) * (measure == "mean_cost"))
             for row in rows
             if row["policy"] == label
         )
@@ -74,22 +80,20 @@ def draw_lines(axes: Axes, rows: list[Row], key: str, title: str, legend: bool =
     if len(values) <= _MOST_TICKS or not numeric:
         ticks = spread(values, _MOST_TICKS)
         axes.set_xticks([place_of[value] for value in ticks], list(map(_label, ticks)))
-    axes.set(xlabel=_axis_name(key), ylabel="average cost per slot", title=_label(title))
+    axes.set(xlabel=_axis_name(key), ylabel=_MEASURES[measure], title=_label(title))
     axes.grid(alpha=0.25)
     if legend:
         axes.legend(handles, list(map(_label, labels)), frameon=False)
 
 
 def heat_map(rows: list[Row], title: str, best: Row | None = None) -> Figure | None:
-    """Of the optimal policy, or else the first: its saving where there are fuel figures, or its cost."""
+    """Of the optimal policy, or else the first."""
     keys = _swept(rows)
     if len(keys) != 2:
         return None
     label = "optimal" if any(row["policy"] == "optimal" for row in rows) else rows[0]["policy"]
     own = [row for row in rows if row["policy"] == label]
-    measure = next(
-        key for key in ("saving_per_day", "saving_per_truck", "mean_cost") if own[0][key] is not None
-    )
+    measure = _measure(own)
     across, up = (
         {value: n for n, value in enumerate(dict.fromkeys(setting(row["parameters"][key]) for row in own))}
         for key in keys
@@ -100,14 +104,11 @@ def heat_map(rows: list[Row], title: str, best: Row | None = None) -> Figure | N
 
     grid = np.full((len(up), len(across)), np.nan)
     for row in own:
-        grid[cell(row)] = np.nan if row[measure] is None else row[measure]
+        grid[cell(row)] = row[measure]
     figure = new_figure(6.8, 4.6)
     axes = figure.add_subplot()
     image = axes.imshow(grid, origin="lower", aspect="auto", cmap="cividis", interpolation="nearest")
-    figure.colorbar(
-        image,
-        label=measure.replace("saving", "net saving").replace("mean_cost", "cost per slot").replace("_", " "),
-    )
+    figure.colorbar(image, label=_MEASURES[measure])
     for values, set_ticks in ((across, axes.set_xticks), (up, axes.set_yticks)):
         ticks = spread(list(values), 8 if len(values) > _MOST_TICKS else _MOST_TICKS)
         set_ticks([values[value] for value in ticks], list(map(_label, ticks)))
@@ -136,6 +137,11 @@ def heat_map(rows: list[Row], title: str, best: Row | None = None) -> Figure | N
         title=_label(f"{title}: {label}") + " (best size framed)" * bool(best),
     )
     return figure
+
+
+def _measure(rows: list[Row]) -> str:
+    """With fuel figures, costs are measured from a saving that grows with L, so only savings compare."""
+    return next(key for key in _MEASURES if all(row[key] is not None for row in rows))
 
 
 def _swept(rows: list[Row]) -> list[str]:

@@ -61,7 +61,7 @@ def _maps(maps: dict[str, Reachability]) -> Figure:
         state_plots.pair_map(
             axes, [about for _, about in report.graph().nodes(data=True)], row["deadline"], title
         )
-    state_plots.add_legend(figure)
+    state_plots.add_legend(figure, {"hold", "release", "unreachable"})
     return figure
 
 

@@ -7,7 +7,7 @@ import networkx as nx
 
 from platoonsim.experiment.events import spread
 from platoonsim.experiment.results import Row
-from platoonsim.reachability.report import Reachability
+from platoonsim.reachability.report import MOST_WRITTEN, Reachability
 from platoonsim.reports import state_plots, tables
 from platoonsim.reports.canvas import data_uri, drawing, new_figure, render
 from platoonsim.reports.folder import Files
@@ -35,6 +35,7 @@ def reach_files(report: Reachability) -> Files:
             report.graph(row["point"])
         )
         for row in rows
+        if row["nodes"] + row["edges"] <= MOST_WRITTEN
     }
     return {
         "reach.csv": as_csv(report._records("states")),
@@ -65,8 +66,8 @@ def _detail(row: Row, graph: Any) -> dict[str, Any]:
         own = [state for state in states if state["phase"] == phase]
         for draw in maps:
             figure = new_figure(4.6, 4.2)
-            draw(figure.add_subplot(), own, row["deadline"], f"phase {phase}" * (row["phases"] > 1))
-            state_plots.add_legend(figure, mixed=draw is state_plots.count_map and row["graph"] != "compact")
+            shown = draw(figure.add_subplot(), own, row["deadline"], f"phase {phase}" * (row["phases"] > 1))
+            state_plots.add_legend(figure, shown)
             images.append(data_uri(render(figure, "svg")))
     small = len(reachable) <= state_plots.MOST_DRAWN
     return {

@@ -25,7 +25,7 @@ States = list[dict[str, Any]]
 Cells = dict[tuple[int, int], str]
 
 
-def pair_map(axes: Axes, states: States, deadline: int, title: str) -> None:
+def pair_map(axes: Axes, states: States, deadline: int, title: str) -> set[str]:
     """The paper's map for L = 3. An absent truck has infinite credits, drawn one step past T."""
     cells = {}
     for state in states:
@@ -36,28 +36,34 @@ def pair_map(axes: Axes, states: States, deadline: int, title: str) -> None:
     for set_ticks in (axes.set_xticks, axes.set_yticks):
         set_ticks(ticks, [*map(str, ticks[:-1]), "∞"])
     axes.set(xlabel="d1: credits of the first truck", ylabel="d2: credits of the second", title=title)
+    return set(cells.values())
 
 
-def count_map(axes: Axes, states: States, deadline: int, title: str) -> None:
-    """A cell shows what the policy does in the reachable states with that count and earliest credits."""
+def count_map(axes: Axes, states: States, deadline: int, title: str) -> set[str]:
+    """A cell shows what the policy does in the reachable states with that count and earliest credits.
+
+    Far above the most trucks that ever wait there is nothing to see, so the map stops there.
+    """
+    top = 2 * max((state["trucks"] for state in states if state["status"] != "unreachable"), default=0) + 6
     seen: dict[tuple[int, int], set[str]] = {}
     for state in states:
-        seen.setdefault((state["earliest"] or deadline, state["trucks"]), set()).add(state["status"])
-    _draw(
-        axes,
-        {cell: " or ".join(sorted(found - {"unreachable"})) or "unreachable" for cell, found in seen.items()},
-    )
+        if state["trucks"] <= top:
+            seen.setdefault((state["earliest"] or deadline, state["trucks"]), set()).add(state["status"])
+    cells = {
+        cell: " or ".join(sorted(found - {"unreachable"})) or "unreachable" for cell, found in seen.items()
+    }
+    _draw(axes, cells)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="earliest credits", ylabel="trucks waiting (0: the empty station)", title=title)
+    return set(cells.values())
 
 
-def add_legend(figure: Figure, mixed: bool = False) -> None:
-    names = [name for name in _MARKS if mixed or name != "hold or release"]
+def add_legend(figure: Figure, shown: set[str]) -> None:
+    names = [name for name in _MARKS if name in shown]
     handles = [Line2D([], [], linestyle="", markersize=8, **_MARKS[name]) for name in names]
-    figure.legend(
-        handles, names, loc="outside lower center", ncols=len(names), frameon=False, columnspacing=1
-    )
+    tight = {"columnspacing": 0.6, "handletextpad": 0}
+    figure.legend(handles, names, loc="outside lower center", ncols=len(names), frameon=False, **tight)
 
 
 def graph_figure(graph: Any) -> Figure:

@@ -251,11 +251,9 @@ def protocol(rows: list[Row]) -> str:
         values = sorted({row[key] for row in rows})
         return f"{values[0]:,}" if len(values) == 1 else f"{values[0]:,} to {values[-1]:,}"
 
+    runs = "1 run" if each("replications") == "1" else f"{each('replications')} runs"
     engines = " and ".join(sorted({row["engine"] for row in rows}))
-    return (
-        f"cost per slot in {each('replications')} run(s) of {each('slots')} slots, seed {each('seed')}, "
-        f"{engines} engine"
-    )
+    return f"cost per slot in {runs} of {each('slots')} slots, seed {each('seed')}, engine: {engines}"
 
 
 def run_verdict(results: Results) -> str:

@@ -29,6 +29,12 @@ def guess_count_column(sheet: Sheet, taken: list[int], moments: Floats) -> int |
             candidates.append(column)
     named = any(_COUNT_NAME.search(fold(sheet.names[column])) for column in candidates)
     regular = _is_regular(moments)
+    steps = np.diff(np.sort(moments))
+    if not candidates and len(steps) >= 8 and steps.min() == steps.max() >= 60:
+        raise InputError(
+            f"{sheet.source}: the times are evenly spaced, as in a table of counts, but no column looks "
+            "like counts. Name one with --count, or give --count none if each row is one vehicle."
+        )
     if not candidates or not (named or regular):
         return None
     if len(candidates) == 1 and (regular or (moments % 60 == 0).all()):

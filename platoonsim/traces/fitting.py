@@ -25,6 +25,7 @@ class Fit:
     observed: Floats  # [day, hour]: trucks an hour; NaN where the counter was off for over half of it
     window: float
     dispersion: float | None  # variance over mean about the fit, per window; 1 for Poisson traffic
+    weekend: float | None  # its traffic, relative to that of weekdays
 
     def arrivals(self, slot: float, share: float) -> Arrivals:
         rates = tuple((self.rates * slot * share).tolist())
@@ -39,6 +40,10 @@ class Fit:
             else "steadier than the fit" if stopping < 0.8
             else "close to Poisson, as the fit assumes"
         )  # fmt: skip
+        if self.weekend is not None and abs(self.weekend - 1) > 0.25:
+            verdict += (
+                f". Weekends carry {self.weekend:.0%} of weekday traffic, which one daily profile averages"
+            )
         among = f" ({stopping:.2f} for the share that stops)" * (share < 1)
         return (
             f"Burstiness: counts per {format_duration(self.window)} vary {self.dispersion:.2f} times as "
@@ -64,7 +69,15 @@ def fit_traffic(traffic: Traffic, slot: float) -> Fit:
     hourly, watched = (values.reshape(-1, 24) for values in _binned(traffic, HOUR))
     observed = np.where(watched >= HOUR / 2, hourly * HOUR / np.maximum(watched, 1), np.nan)
     window = traffic.width * math.ceil(_BURST_WINDOW / traffic.width) if traffic.width else _BURST_WINDOW
-    return Fit(step, rates, why_constant, observed, window, _dispersion(traffic, window, step, rates))
+    return Fit(
+        step,
+        rates,
+        why_constant,
+        observed,
+        window,
+        _dispersion(traffic, window, step, rates),
+        _weekend(traffic),
+    )
 
 
 def _divides(slot: float, span: float) -> bool:
@@ -80,6 +93,14 @@ def _edges(traffic: Traffic, step: float) -> Floats:
 def _binned(traffic: Traffic, step: float) -> tuple[Floats, Floats]:
     edges = _edges(traffic, step)
     return np.diff(traffic.trucks_by(edges)), np.diff(traffic.observed_by(edges))
+
+
+def _weekend(traffic: Traffic) -> float | None:
+    trucks, seconds = _binned(traffic, DAY)
+    whole = seconds > 0.9 * DAY
+    is_weekend = (_edges(traffic, DAY)[:-1] // DAY + 3) % 7 >= 5  # 1970 began on a Thursday
+    weekends, weekdays = trucks[whole & is_weekend], trucks[whole & ~is_weekend]
+    return float(weekends.mean() / weekdays.mean()) if len(weekends) and weekdays.sum() else None
 
 
 def _pearson(observed: Floats, expected: Floats) -> float:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from platoonsim.base import limits
 from platoonsim.base.errors import InputError, TooLargeError, suggest
@@ -19,7 +20,7 @@ from platoonsim.traces.stamps import looks_like_time
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE = 300
-_NUMBER = re.compile(r"[-+]?[0-9][0-9.,' ]*")
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*([eE][-+]?[0-9]+)?")
 
 
 class Row(NamedTuple):
@@ -59,7 +60,7 @@ class Sheet:
 
 
 def fold(name: str) -> str:
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+    return re.sub(r"[\s_]+", " ", normalize("NFKC", name)).strip().casefold()
 
 
 def is_numeric(cell: str) -> bool:
@@ -77,6 +78,10 @@ def read_sheet(path: Path) -> Sheet:
     if not rows:
         raise InputError(f"{source}: the file is empty.")
     first = _first_record(rows)
+    if first is None:
+        raise InputError(
+            f"{source}: found no records. Each needs a date and a time, such as 2024-03-15 08:30."
+        )
     header = max(reversed(range(first)), key=lambda place: _wordiness(rows[place]), default=None)
     if header is not None and len(_filled(rows[header])) * 2 < len(_filled(rows[first])):
         header = None  # only titles
@@ -96,7 +101,7 @@ def read_sheet(path: Path) -> Sheet:
 
 
 def _clean(cell: str) -> str:
-    cell = " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
+    cell = " ".join(normalize("NFKC", cell).replace("\u200b", "").replace("\ufeff", "").split())
     # Spreadsheets protect text as ="007" or '007.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
@@ -119,7 +124,7 @@ def _wordiness(row: Row) -> int:
     )
 
 
-def _first_record(rows: list[Row]) -> int:
+def _first_record(rows: list[Row]) -> int | None:
     """The first row shaped like most rows. A title can hold a date too, but not in that shape."""
     kinds = [_kinds(row) for row in rows[:_SAMPLE]]
     dated = [shape for shape in kinds if "time" in shape.values()] or kinds
@@ -128,10 +133,14 @@ def _first_record(rows: list[Row]) -> int:
     for place, shape in enumerate(kinds):
         labelled = rows[place].cells[0].endswith(":") or rows[place].cells[0].startswith("#")
         alike = sum(shape.get(column) == kind for column, kind in usual.items())
-        timed = all(shape.get(column) == "time" for column in times) if times else shape == usual
+        timed = (
+            all(shape.get(column) == "time" for column in times)
+            if times
+            else shape == usual and "number" in usual.values()
+        )
         if timed and not labelled and 2 * alike >= len(usual):
             return place
-    return 0
+    return None
 
 
 def _text_rows(content: bytes, source: str) -> tuple[list[tuple[int, list[str]]], list[str]]:

@@ -1,0 +1,82 @@
+"""Files as the first release wrote them. The fixtures must never be regenerated: users hold such files."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import platoonsim
+from platoonsim.policies.network import load_network
+from tests.builders import scenario, write
+from tests.reference import WIDER
+
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
+OPTIMUM = 0.833598287
+
+
+def test_results():
+    run, solved, reach, check = (
+        platoonsim.load_results(FIXTURES / f"{name}.json") for name in ("results", "solve", "reach", "check")
+    )
+    costs = [run.rows[0]["exact_cost"], solved.rows[0]["optimal_cost"], check.rows[0]["optimal_cost"]]
+    assert costs == pytest.approx([OPTIMUM] * 3)
+    assert run.to_frame("replications")["cost"][:2].mean() == pytest.approx(run.rows[0]["mean_cost"])
+    assert (reach.to_frame("states")["status"] != "unreachable").sum() == reach.rows[0]["reachable"] == 18
+    assert len(solved.to_frame("horizon")) == 56
+
+
+def test_a_stored_scenario_still_gives_the_stored_results():
+    stored = platoonsim.load_results(FIXTURES / "results.json").rows
+    for old, new in zip(stored, platoonsim.run(FIXTURES / "scenario.resolved.yaml").rows, strict=True):
+        assert old.keys() <= new.keys()
+        assert (new["arrived"], new["expired"], new["mean_cost"]) == (
+            old["arrived"],
+            old["expired"],
+            pytest.approx(old["mean_cost"]),
+        )
+
+
+def test_a_fitted_scenario():
+    model = platoonsim.load_scenario(FIXTURES / "fitted.yaml").model()
+    assert (model.capacity, model.deadline, model.arrivals.phases) == (5, 20, 1440)
+
+
+@pytest.mark.parametrize("name", ["day-profile", "expiry-pays", "even-sizes-partial"])
+def test_policy_tables(name):
+    settings, expected = WIDER[name]
+    [row] = platoonsim.solve(
+        settings, [{"use": "table", "file": FIXTURES / f"policy-{name}.json", "label": "old"}]
+    ).rows
+    assert row["policy_costs"]["old"] == pytest.approx(expected, abs=1e-6)
+
+
+def test_network_weights():
+    # A tiny network whose only signal is T: it scores δ = 3 with T - 6, and δ = 2 with 0.5.
+    instances = np.array([[3, 6, 0.1, 15, 1, 1], [3, 7, 0.1, 15, 1, 1]])
+    assert load_network(FIXTURES / "weights.npz").predict(instances).tolist() == [2, 3]
+
+
+READERS = {
+    "results.json": platoonsim.load_results,
+    "policy-expiry-pays.json": lambda path: platoonsim.run(scenario(), [{"use": "table", "file": path}]),
+    "weights.npz": load_network,
+}
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_truncated_file_is_refused(name):
+    content = (FIXTURES / name).read_bytes()
+    Path(name).write_bytes(content[: len(content) // 2])
+    with pytest.raises(platoonsim.InputError, match="truncated"):
+        READERS[name](Path(name))
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_newer_format_is_refused(name):
+    if name.endswith(".npz"):
+        np.savez(name, **{**np.load(FIXTURES / name), "format": 2})
+    else:
+        write(name, json.dumps(json.loads((FIXTURES / name).read_text()) | {"format": 2}))
+    with pytest.raises(platoonsim.InputError, match=r"format 2, but .* Upgrade"):
+        READERS[name](Path(name))
