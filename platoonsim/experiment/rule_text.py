@@ -7,11 +7,10 @@ import numpy as np
 from platoonsim.base.arrays import Ints
 from platoonsim.base.units import DAY, clock_time, format_duration
 from platoonsim.model.station import Model
-from platoonsim.policies.stored import phase_blocks, release_ranges
 from platoonsim.solvers.long_run import long_run
 from platoonsim.solvers.optimum import Optimum
 from platoonsim.solvers.sweeps import Sweeper
-from platoonsim.solvers.tables import CompactTable
+from platoonsim.solvers.tables import CompactTable, action_ranges, phase_blocks
 
 _FEW_BLOCKS = 4
 _DEPENDS = -1  # on more than the count and the earliest credits
@@ -23,11 +22,11 @@ def describe_rule(optimum: Optimum) -> list[str]:
     if model.capacity == 1:
         return ["every truck is a full platoon and leaves at once"]
     grids, lines = _steadied(optimum) or (_grids(optimum), [])
-    most_credits = np.zeros(model.capacity, int)  # by trucks: the most that the earliest can have
-    np.maximum.at(most_credits, optimum.space.moves.size, optimum.space.moves.earliest)
+    # By trucks: the most credits that the earliest can have. One a slot, n trucks take n - 1 slots to gather.
+    gathering = model.arrivals.one_at_most
+    most_credits = [max(0, model.deadline - gathering * (trucks - 1)) for trucks in range(model.capacity)]
     blocks = [
-        (first, last, _sentences(model, grids[first], most_credits.tolist()))
-        for first, last in phase_blocks(grids)
+        (first, last, _sentences(model, grids[first], most_credits)) for first, last in phase_blocks(grids)
     ]
     if len(blocks) == 1:
         return lines + blocks[0][2]
@@ -42,11 +41,10 @@ def _steadied(optimum: Optimum) -> tuple[Ints, list[str]] | None:
     So give each step of a profile its most usual rule, and say what that costs.
     """
     model, table = optimum.space.model, optimum.table
-    firsts = np.flatnonzero(np.diff(model.arrivals.levels, prepend=-1)).tolist()
     if not isinstance(table, CompactTable) or len(phase_blocks(table.actions)) <= _FEW_BLOCKS:
         return None
     actions = table.actions.copy()
-    for step in np.split(actions, firsts[1:]):
+    for step in np.split(actions, np.flatnonzero(np.diff(model.arrivals.levels)) + 1):
         first, _ = max(phase_blocks(step), key=lambda block: block[1] - block[0])
         step[:] = step[first].copy()
     if np.array_equal(actions, table.actions):
@@ -80,13 +78,11 @@ def _sentences(model: Model, grid: Ints, most_credits: list[int]) -> list[str]:
     phrases: dict[int, list[str]] = {
         trucks: [] for trucks in range(1, model.capacity) if most_credits[trucks]
     }
-    for action in sorted(set(np.unique(grid[1:]).tolist()) - {0}, reverse=True):
-        verb = {model.capacity: "release", _DEPENDS: "see the saved table"}.get(
-            action, f"send the {action} most urgent"
-        )
-        for trucks, fewest, most in release_ranges(grid == action):
-            if trucks in phrases and fewest <= most_credits[trucks]:
-                phrases[trucks].append(f"{verb} {_when(model, fewest, most, most_credits[trucks])}")
+    verbs = {model.capacity: "release", _DEPENDS: "see the saved table"}
+    for trucks, fewest, most, action in action_ranges(grid):
+        if trucks in phrases and fewest <= most_credits[trucks]:
+            verb = verbs.get(action) or f"send the {action} most urgent"
+            phrases[trucks].append(f"{verb} {_when(model, fewest, most, most_credits[trucks])}")
     sentences = []
     for phrase, group in groupby(phrases, key=lambda trucks: "; ".join(phrases[trucks]) or "hold"):
         first, *rest = group

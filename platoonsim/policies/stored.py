@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from platoonsim.base.arrays import Ints
 from platoonsim.base.errors import InputError, PolicyError
 from platoonsim.base.files import read_document, stamp
 from platoonsim.model.station import Model
 from platoonsim.solvers.full_space import FullSpace
-from platoonsim.solvers.tables import CompactTable, FullTable, Table
+from platoonsim.solvers.tables import CompactTable, FullTable, Table, action_ranges, phase_blocks
 
 Entry = dict[str, Any]
 
@@ -25,7 +24,7 @@ def table_entry(model: Model, table: Table) -> Entry:
         runs = np.column_stack([flat[starts], np.diff(starts, append=len(flat))]).tolist()
         return entry | {"states": "sets" if model.distinct_credits else "multisets", "runs": runs}
     rules = [
-        {"phases": [first, last], "release": release_ranges(table.actions[first])}
+        {"phases": [first, last], "release": [list(run[:3]) for run in action_ranges(table.actions[first])]}
         for first, last in phase_blocks(table.actions)
     ]
     return entry | {"states": "compact", "skips_expiring": table.skips_expiring, "rules": rules}
@@ -33,23 +32,6 @@ def table_entry(model: Model, table: Table) -> Entry:
 
 def tables_document(entries: list[Entry]) -> dict[str, Any]:
     return stamp("policy-tables") | {"tables": entries}
-
-
-def phase_blocks(actions: Ints) -> list[tuple[int, int]]:
-    """The first and last phase of each run of phases that share a rule."""
-    flat = actions.reshape(len(actions), -1)
-    firsts = [0, *(np.flatnonzero((flat[1:] != flat[:-1]).any(axis=1)) + 1).tolist()]
-    return list(zip(firsts, [first - 1 for first in firsts[1:]] + [len(actions) - 1], strict=True))
-
-
-def release_ranges(actions: Ints) -> list[list[int]]:
-    """[trucks, fewest credits, most credits] for each run of releases; [0, 0, 0] is the empty station."""
-    releases = np.zeros((len(actions), actions.shape[1] + 1), np.int8)
-    releases[1:, 1:-1] = actions[1:, 1:] > 0
-    releases[0, 0] = actions[0, 0] > 0
-    edges = np.diff(releases, axis=1, prepend=0)
-    trucks, firsts = np.nonzero(edges == 1)
-    return np.column_stack([trucks, firsts, np.nonzero(edges == -1)[1] - 1]).tolist()
 
 
 def load_tables(path: Path) -> list[Entry]:

@@ -21,13 +21,11 @@ _BOUND_PRECISION = 1e-7
 
 
 def certify(sweeper: Sweeper, values: Values) -> bool:
-    inside = sweeper.inside
-    slack = _SLACK * max(sweeper.scale, float(np.abs(values.future[..., inside]).max()))
     actions = np.empty_like(values.actions[0])
-    relaxed = np.empty_like(values.future[0])
+    relaxed = np.full_like(values.future[0], np.inf)
     for layer in range(sweeper.period):
         sweeper.backward(layer, values.gain, _favourable(sweeper, values.future[layer]), relaxed, actions)
-        if (relaxed[:, inside] < values.future[layer - 1][:, inside] - slack).any():
+        if _improves(relaxed.ravel(), values.future[layer - 1].ravel(), sweeper.scale):
             return False
     return True
 
@@ -58,6 +56,16 @@ def _favourable(sweeper: Sweeper, future: Floats) -> Floats:
             shape = (model.capacity, model.deadline + 2)
             _allow_partial(sweeper.space.moves, shape, np.array(costs.platoon), float(costs.waiting), row)
     return favourable
+
+
+@kernel
+def _improves(relaxed: Floats, values: Floats, scale: float) -> bool:
+    """By more than rounding could."""
+    gained = 0.0
+    for cell, value in enumerate(values):
+        if value < np.inf:
+            gained, scale = max(gained, value - relaxed[cell]), max(scale, abs(value))
+    return gained > _SLACK * scale
 
 
 @kernel

@@ -22,6 +22,12 @@ class ExactCost:
     expiry: float
     trucks: float
 
+    @classmethod
+    def of(cls, totals: Floats) -> "ExactCost":
+        """From what a forward sweep added up."""
+        sums = totals.tolist()
+        return cls(*(sums[part] / sums[SLOTS] for part in (WAITING, DISPATCH, EXPIRY, TRUCKS)))
+
     @property
     def total(self) -> float:
         return self.waiting + self.dispatch + self.expiry
@@ -70,7 +76,7 @@ class Flow:
 
     @property
     def cost(self) -> ExactCost:
-        return ExactCost(*(self._totals[[WAITING, DISPATCH, EXPIRY, TRUCKS]] / self._totals[SLOTS]).tolist())
+        return ExactCost.of(self._totals)
 
     @property
     def occupancy(self) -> Floats:

@@ -11,7 +11,7 @@ from platoonsim.model.view import Credits
 from platoonsim.solvers.certificate import certify, lower_bound
 from platoonsim.solvers.compact_space import CompactSpace
 from platoonsim.solvers.full_space import FullSpace, affordable_states
-from platoonsim.solvers.long_run import ExactCost, long_run
+from platoonsim.solvers.long_run import ExactCost
 from platoonsim.solvers.space import Space
 from platoonsim.solvers.sweeps import Sweeper
 from platoonsim.solvers.tables import CompactTable, FullTable, Table
@@ -69,7 +69,7 @@ def find_optimum(model: Model, method: str = "auto") -> Optimum:
         except TooLargeError:
             pass
     actions = values.actions.reshape(-1, len(space))
-    cost = long_run(sweeper, actions).cost
+    cost = values.cost
     bound = cost.total if certified else min(cost.total, lower_bound(sweeper, values))
     table = CompactTable.from_space(space, actions, skips_expiring=not model.after_arrival)
     return Optimum(cost, "compact", certified, bound, table, space, values.future.reshape(actions.shape))
@@ -80,6 +80,6 @@ def _solve_full(model: Model, limit: int) -> Optimum:
     sweeper = Sweeper(space)
     values = iterate(sweeper)
     actions = values.actions.reshape(-1, len(space))
-    cost = long_run(sweeper, actions).cost
+    cost = values.cost
     table = FullTable(space, actions)
     return Optimum(cost, "full", True, cost.total, table, space, values.future.reshape(actions.shape))

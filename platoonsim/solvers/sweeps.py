@@ -71,8 +71,16 @@ class Sweeper:
         """Move the probability in `source` on by one slot, adding to decision `occupancy` and `totals`."""
         _forward(*self._tables(layer), actions, source, target, occupancy, totals)
 
+    def alternate(
+        self, future: Floats, actions: Ints, tolerance: float, steps: int
+    ) -> tuple[float, Floats | None]:
+        """Backward and forward in place, in turn. Returns the gain, and the totals if both have settled."""
+        totals = np.zeros(ESCAPED + 1)
+        gain, settled = _alternate(*self._tables(0), future, actions, totals, tolerance, self.scale, steps)
+        return gain, totals if settled else None
+
     def _tables(self, layer: int) -> tuple[Moves, Outcomes, _Terms, Floats, Floats]:
-        chances = self._chances[self._levels[layer]]
+        chances = self._chances.take(self._levels[layer], axis=0)
         return self.space.moves, self.space.outcomes, self._terms, chances, self._switching
 
 
@@ -182,3 +190,33 @@ def _forward(
     totals[EXPIRY] += expired * terms.expiry
     totals[TRUCKS] += trucks
     totals[ESCAPED] += escaped
+
+
+@kernel
+def _alternate(
+    moves: Moves, outcomes: Outcomes, terms: _Terms, chances: Floats, switching: Floats,
+    future: Floats, actions: Ints, totals: Floats, tolerance: float, scale: float, steps: int,
+) -> tuple[float, bool]:  # fmt: skip
+    mass, occupancy = np.zeros(future.shape), np.zeros(future.shape)
+    before, no_q = np.empty(future.shape), np.zeros((0, 0, 0))
+    mass[0, EMPTY], gain = 1.0, 0.0
+    values, masses, old = future.reshape(-1), mass.reshape(-1), before.reshape(-1)
+    for _ in range(steps):
+        for cell in range(len(old)):
+            old[cell] = values[cell]
+        _backward(moves, outcomes, terms, chances, switching, gain, future, future, actions, no_q)
+        moved, largest, drift = 0.0, scale, values[EMPTY]
+        for cell in range(len(old)):
+            if old[cell] < np.inf:
+                moved, largest = max(moved, abs(values[cell] - old[cell])), max(largest, abs(old[cell]))
+            values[cell] -= drift
+            old[cell] = masses[cell]
+        totals[:] = 0
+        _forward(moves, outcomes, terms, chances, switching, actions, mass, mass, occupancy, totals)
+        shifted = 0.0
+        for cell in range(len(old)):
+            shifted += abs(masses[cell] - old[cell])
+        if moved <= tolerance * largest and shifted <= tolerance / 10:
+            return gain, True
+        gain = (totals[WAITING] + totals[DISPATCH] + totals[EXPIRY]) / totals[SLOTS]
+    return gain, False

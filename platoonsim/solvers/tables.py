@@ -4,10 +4,12 @@ An action is the most trucks to send: 0 holds, and the capacity L sends whoever 
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from platoonsim.base.arrays import Ints
+from platoonsim.base.jit import kernel
 from platoonsim.model.view import Credits
 from platoonsim.solvers.compact_space import CompactSpace
 from platoonsim.solvers.space import OUTSIDE, Space
@@ -27,11 +29,7 @@ class CompactTable:
     @classmethod
     def from_space(cls, space: CompactSpace, actions: Ints, skips_expiring: bool = False) -> "CompactTable":
         """Cells that no station can reach repeat the nearest with fewer credits, or else release."""
-        grid = space.grid.copy()
-        grid[1:] = np.take_along_axis(grid[1:], _last_valid(grid[1:] != OUTSIDE), axis=1)
-        padded = np.full((len(actions), len(space) + 1), space.model.capacity, np.int16)
-        padded[:, :-1] = actions
-        return cls(np.ascontiguousarray(padded[:, grid]), skips_expiring)
+        return cls(_spread(space.grid, actions.astype(np.int16, copy=False)), skips_expiring)
 
     def ask(self, credits: Credits, phase: int) -> int:
         if self.skips_expiring:
@@ -63,5 +61,39 @@ class FullTable:
 Table = CompactTable | FullTable
 
 
-def _last_valid(valid: Ints) -> Ints:
-    return np.maximum.accumulate(valid * np.arange(valid.shape[1], dtype=np.int32), axis=1)
+@kernel
+def _spread(grid: Ints, actions: Ints) -> Ints:
+    capacity, columns = grid.shape
+    table = np.empty((len(actions), capacity, columns), np.int16)
+    for phase in range(len(actions)):
+        for trucks in range(capacity):
+            action = capacity
+            for credits in range(columns):
+                if grid[trucks, credits] != OUTSIDE:
+                    action = actions[phase, grid[trucks, credits]]
+                table[phase, trucks, credits] = action
+    return table
+
+
+@kernel
+def action_ranges(actions: Ints) -> list[tuple[int, int, int, Any]]:
+    """(trucks, fewest credits, most credits, action) for each run of one action that is not to hold.
+
+    `actions` is [trucks, earliest credits]. The empty station is (0, 0, 0, action).
+    """
+    ranges = [(0, 0, 0, np.int64(actions[0, 0])) for _ in range(1 if actions[0, 0] else 0)]
+    for trucks in range(1, len(actions)):
+        row, first = actions[trucks], 1
+        for credits in range(1, len(row)):
+            if credits + 1 == len(row) or row[credits + 1] != row[credits]:
+                if row[credits]:
+                    ranges.append((trucks, first, credits, np.int64(row[credits])))
+                first = credits + 1
+    return ranges
+
+
+def phase_blocks(actions: Ints) -> list[tuple[int, int]]:
+    """The first and last phase of each run of phases that share a rule."""
+    rows = [row.tobytes() for row in actions]
+    firsts = [phase for phase, row in enumerate(rows) if not phase or row != rows[phase - 1]]
+    return list(zip(firsts, [first - 1 for first in firsts[1:]] + [len(rows) - 1], strict=True))

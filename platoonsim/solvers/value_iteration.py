@@ -16,11 +16,12 @@ import numpy as np
 from platoonsim.base.arrays import Floats, Ints
 from platoonsim.base.errors import ConvergenceError
 from platoonsim.solvers.iteration import Stepper, step_cap
-from platoonsim.solvers.long_run import Flow
+from platoonsim.solvers.long_run import ExactCost, Flow, long_run
 from platoonsim.solvers.space import EMPTY
 from platoonsim.solvers.sweeps import Sweeper
 
 _TOLERANCE = 1e-12
+_QUICK_STEPS = 20
 _PATIENCE = 300  # in-place sweeps without progress, before the plain method takes over
 
 
@@ -28,24 +29,36 @@ class Values(NamedTuple):
     gain: float
     future: Floats  # H by [layer, position, state]; infinite where the next slot would leave the space
     actions: Ints
+    cost: ExactCost  # of following those actions
 
 
 def iterate(sweeper: Sweeper, cap: int | None = None) -> Values:
-    cap = cap or step_cap(sweeper.space)
-    future = np.zeros(sweeper.shape)
-    future[..., ~sweeper.inside] = np.inf
+    future = np.where(sweeper.inside, np.zeros(sweeper.shape), np.inf)
     actions = np.full(sweeper.shape, sweeper.space.model.capacity, np.int16)
+    gain = 0.0
+    if sweeper.may_sweep_in_place:
+        gain, totals = sweeper.alternate(
+            future[0], actions[0], _TOLERANCE, min(cap or _QUICK_STEPS, _QUICK_STEPS)
+        )
+        if totals is not None:
+            return Values(gain, future, actions, ExactCost.of(totals))
+    gain = _converge(sweeper, gain, future, actions, cap or step_cap(sweeper.space))
+    return Values(gain, future, actions, long_run(sweeper, actions).cost)
+
+
+def _converge(sweeper: Sweeper, gain: float, future: Floats, actions: Ints, cap: int) -> float:
+    """The same steps with damping and extrapolation, for profiles and for chains that mix slowly."""
     inside = slice(None) if sweeper.inside.all() else np.flatnonzero(sweeper.inside)
     flow = Flow(sweeper, in_place=True) if sweeper.may_sweep_in_place else None
     stepper = Stepper()
-    gain, least_moved, last_progress = 0.0, np.inf, 0
+    least_moved, last_progress = np.inf, 0
     for step in range(cap):
         before = future[-1][:, inside].copy()
         _sweep_period(sweeper, gain, future, actions, in_place=flow is not None)
         change = future[-1][:, inside] - before
         moved = float(np.abs(change).max())
         if moved <= _TOLERANCE * max(sweeper.scale, float(np.abs(before).max())):
-            return Values(gain, future, actions)
+            return gain
         drift = float(change[0, EMPTY])
         future[-1][:, inside] = stepper.next(before, change - drift)
         if flow is None:

@@ -1,0 +1,84 @@
+"""What the benchmarks share: timing, child processes, the baseline, and the printed table."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from statistics import median
+from typing import Any, NamedTuple
+
+from plain_simpy import average_cost
+
+import platoonsim
+
+BASELINE = {"L": 5, "policies": ["deadline"]}  # with fig4a, the station that plain_simpy models
+
+
+class Child(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def child(*arguments: str, status: int = 0, **environment: str) -> Child:
+    """A whole Python process, in a scratch folder."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
+        began = time.perf_counter()
+        command = [sys.executable, *arguments]
+        process = subprocess.Popen(
+            command, cwd=folder, env=os.environ | environment, stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, ended, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(ended)
+        if process.returncode != status:
+            raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}")
+        output.seek(0)
+        return Child(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output.read())
+
+
+def plain_seconds_per_slot(probability: float = 0.1, slots: int = 200_000) -> float:
+    seconds, cost = timed(lambda: average_cost(5, 10, probability, 15, slots))
+    exact = platoonsim.solve(platoonsim.load_scenario("fig4a", BASELINE | {"p": probability}))
+    agree("plain SimPy", cost, exact.rows[0]["policy_costs"]["deadline"], 0.03)
+    return seconds / slots
+
+
+def against_plain(
+    seconds_per_slot: Callable[[], float], rounds: int = 5, probability: float = 0.1
+) -> tuple[str, float]:
+    """Each round is measured between two runs of the baseline, since a shared machine's speed drifts."""
+    plain, ours = [plain_seconds_per_slot(probability)], []
+    for _ in range(rounds):
+        ours.append(seconds_per_slot())
+        plain.append(plain_seconds_per_slot(probability))
+    ratios = [(before + after) / 2 / own for before, after, own in zip(plain, plain[1:], ours, strict=False)]
+    return f"{median(ours) * 1e9:,.2f} ns against {median(plain) * 1e9:,.0f} ns a slot", median(ratios)
+
+
+def agree(what: str, found: float, expected: float, tolerance: float) -> None:
+    if abs(found - expected) > tolerance * abs(expected):
+        raise SystemExit(f"{what} gave {found}, but {expected} was expected")
+
+
+def agree_with_exact(rows: list[dict[str, Any]]) -> None:
+    for row in rows:
+        if row["exact_cost"] is not None:
+            agree(row["policy"], row["mean_cost"], row["exact_cost"], 0.02)
+
+
+def report(
+    work: str, measured: str, ratio: float, least: float | None = None, most: float | None = None
+) -> None:
+    """A row of the table in docs/performance.md."""
+    met = ratio >= least if least else ratio <= (most or float("inf"))
+    target = f"≥ {least:,g}×" if least else f"≤ {most:g}×" if most else "–"
+    shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.2f}"
+    print(f"| {work} | {measured} | {shown}× | {target}{'' if met else ', missed'} |", flush=True)
