@@ -98,6 +98,27 @@ class Automaton:
         return links
 
 
+class _Ledger(NamedTuple):
+    """The transitions of several automata, end to end, with how often each has been used."""
+
+    firsts: Ints  # by automaton, and one past the last
+    following: Ints
+    effect_starts: Ints
+    effects: Ints
+    uses: Ints
+
+    @classmethod
+    def of(cls, automata: list[Automaton]) -> "_Ledger":
+        parts = [automaton.transitions for automaton in automata]
+        following = np.concatenate([part.following.ravel() for part in parts])
+        lengths = np.concatenate(
+            [[0], *(np.diff(part.effect_starts[: part.following.size + 1]) for part in parts)]
+        )
+        firsts = np.cumsum([0, *(part.following.size for part in parts)])
+        effects = np.concatenate([part.effects for part in parts])
+        return cls(firsts, following, np.cumsum(lengths), effects, np.zeros(len(following), np.int64))
+
+
 class Bank:
     """Automata of one stride, run side by side. It serves one replication after another."""
 
@@ -107,12 +128,19 @@ class Bank:
         self._starts = np.cumsum([0, *map(len, links)]).tolist()
         self._cells = np.concatenate([own + start for own, start in zip(links, self._starts, strict=False)])
         self._first_inputs = np.column_stack([automaton.first_inputs for automaton in automata])
-        self._uses = [np.zeros(automaton.transitions.following.shape, np.int64) for automaton in automata]
+        self._ledger = _Ledger.of(automata)
+        self._counts = np.zeros(
+            (len(automata), max(Tally.flat_size(each.model) for each in automata)), np.int64
+        )
+        self._running = [
+            Tally.over(each.model, row[: Tally.flat_size(each.model)])
+            for each, row in zip(automata, self._counts, strict=True)
+        ]
         self.restart()
 
     def restart(self) -> None:
         self._current = np.array(self._starts[:-1], np.uint64)
-        self._counts = [np.zeros(Tally.flat_size(automaton.model), np.int64) for automaton in self._automata]
+        self._counts.fill(0)
 
     def feed(self, chunk: Chunk) -> None:
         if self._stride == 1:
@@ -123,19 +151,17 @@ class Bank:
         for arrival in chunk.counts[whole:]:
             for number, automaton in enumerate(self._automata):
                 state = self._state(number)
-                self._uses[number][state, arrival] += 1
+                self._ledger.uses[self._ledger.firsts[number] + 2 * state + arrival] += 1
                 following = automaton.transitions.following.item(state, arrival)
                 self._current[number] = self._starts[number] + following * automaton.width
 
     def tallies(self) -> list[Tally]:
+        _read_back(self._cells, np.array(self._starts), self._stride, self._ledger, self._counts)
         closed = []
-        for number, automaton in enumerate(self._automata):
-            model, counts, transitions = automaton.model, self._counts[number], automaton.transitions
-            cells = self._cells[self._starts[number] : self._starts[number + 1]]
-            _read_back(cells, self._stride, transitions, self._uses[number], counts)
-            state = self._state(number)
+        for number, (automaton, running) in enumerate(zip(self._automata, self._running, strict=True)):
+            state, transitions = self._state(number), automaton.transitions
             queue = transitions.queues[state, : transitions.sizes[state]]
-            closed.append(Tally.over(model, counts).closed(present_trucks(model, queue, 0)))
+            closed.append(running.closed(present_trucks(automaton.model, queue, 0)))
         return closed
 
     def _state(self, number: int) -> int:
@@ -171,21 +197,22 @@ def _run_slots(
 
 
 @kernel
-def _read_back(cells: Ints, stride: int, transitions: Transitions, uses: Ints, counts: Ints) -> None:
-    """Turn visits into the counts of a flat tally, clearing them."""
-    following, starts, effects = transitions.following.ravel(), transitions.effect_starts, transitions.effects
-    used = uses.reshape(-1)
-    for address in range(len(cells)):
-        visits = np.int64(cells[address] >> np.uint64(_LINK_BITS))
-        if visits:
-            cells[address] &= _LINK_MASK
-            state = address >> stride
-            for bit in range(stride):  # at stride 1 this is the address itself, whatever the width
-                transition = np.uint64(2 * state + (address >> bit & 1))
-                used[transition] += visits
-                state = following[transition]
-    for cell, times in enumerate(used):
-        if times:
-            used[cell] = 0
-            for effect in range(np.uint64(starts[cell]), np.uint64(starts[cell + 1])):
-                counts[np.uint32(effects[effect, 0])] += times * effects[effect, 1]
+def _read_back(cells: Ints, cell_starts: Ints, stride: int, ledger: _Ledger, counts: Ints) -> None:
+    """Turn visits into the counts of each automaton's flat tally, clearing them."""
+    firsts, following, effect_starts, effects, uses = ledger
+    for automaton in range(len(counts)):
+        own = cells[cell_starts[automaton] : cell_starts[automaton + 1]]
+        for address in range(len(own)):
+            visits = np.int64(own[address] >> np.uint64(_LINK_BITS))
+            if visits:
+                own[address] &= _LINK_MASK
+                state = address >> stride
+                for bit in range(stride):  # at stride 1 this gives the address itself, whatever the width
+                    used = np.uint64(firsts[automaton] + 2 * state + (address >> bit & 1))
+                    uses[used] += visits
+                    state = following[used]
+        for transition in range(np.uint64(firsts[automaton]), np.uint64(firsts[automaton + 1])):
+            times, uses[transition] = uses[transition], 0
+            if times:
+                for effect in range(effect_starts[transition], effect_starts[np.int64(transition) + 1]):
+                    counts[automaton, effects[effect, 0]] += times * effects[effect, 1]

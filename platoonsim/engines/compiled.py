@@ -10,9 +10,12 @@ from platoonsim.engines.rule import Rule
 from platoonsim.engines.stepper import Stepper, lay_out
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
-from platoonsim.model.stream import CHUNK, ArrivalStream, Replication
+from platoonsim.model.stream import ArrivalStream, Replication
 from platoonsim.solvers.hindsight import best_schedule
 from platoonsim.solvers.tables import Table
+
+# Slots drawn at once: few enough to stay in the cache, and enough that threads seldom wait for the GIL.
+CHUNK = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ class CompiledRun:
         steppers = [program.start(replication) for program in self._stepped.values()]
         deadlines = {stepper.deadlines for stepper in steppers}
         # Heavy traffic gets shorter chunks, so that a chunk's trucks stay in the cache too.
-        chunk = max(1, chunk // min(1 + self._model.arrivals.most_per_slot // 32, 32))
+        chunk = max(1, chunk // min(1 + self._model.arrivals.most_per_slot // 16, 64))
         for bank in self._banks:
             bank.restart()
 

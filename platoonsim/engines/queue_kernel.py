@@ -11,7 +11,7 @@ import numpy as np
 
 from platoonsim.base.arrays import Ints
 from platoonsim.base.jit import inlined, kernel
-from platoonsim.engines.rule import NEVER, Lookup, Tracking
+from platoonsim.engines.rule import BLOCK_BITS, NEVER, Lookup, Tracking
 from platoonsim.solvers.space import EMPTY
 
 CLASS_BITS = 8  # a truck is one number: the slot in which it would expire, then its class
@@ -22,7 +22,7 @@ class Slots(NamedTuple):
     counts: Ints
     rows: Ints  # of the rule
     first_dues: Ints  # the earliest due slot among each slot's arrivals
-    busy_offsets: Ints  # the slots with an arrival or a new phase, and the first and the last
+    busy_offsets: Ints  # the slots with an arrival or a new block of phases, and the first and the last
 
 
 class Station(NamedTuple):
@@ -88,7 +88,7 @@ def step(
     head, send, busy, due, slot = 0, 0, 0, _earliest_due(queue, 0, tail), first_slot
     while slot < first_slot + len(counts):
         if len(quiet_above):  # pass over the slots that at most add arrivals, from one busy slot to the next
-            row = np.uint32(rows[np.uint64(max(slot - first_slot - 1, 0))])
+            row = np.uint32(rows[np.uint64(max(slot - first_slot - 1, 0))] >> BLOCK_BITS)
             eventful = due - quiet_above[row, np.uint64(tail - head)]
             while True:
                 next_busy = first_slot + busy_offsets[np.uint64(busy)]
@@ -99,7 +99,7 @@ def step(
                 trucks, first_due = tail - head + counts[offset], min(due, first_dues[offset])
                 if trucks >= capacity or slot == first_slot + len(counts) - 1:
                     break
-                eventful = first_due - quiet_above[np.uint32(rows[offset]), np.uint64(trucks)]
+                eventful = first_due - quiet_above[np.uint32(rows[offset] >> BLOCK_BITS), np.uint64(trucks)]
                 if eventful <= slot:
                     break
                 tail, due, slot, busy = head + trucks, first_due, slot + 1, busy + 1

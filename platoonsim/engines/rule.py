@@ -9,6 +9,7 @@ from platoonsim.model.station import Model
 from platoonsim.solvers.tables import CompactTable, Table
 
 NEVER = 1 << 50  # a slot later than any run
+BLOCK_BITS = 4  # phases are taken in blocks when passing over quiet slots, or a profile would have none
 _NO_SKIPPING = np.zeros((0, 0), np.int64)
 
 
@@ -20,7 +21,7 @@ class Lookup(NamedTuple):
     per_truck: int = 0
     per_credit: int = 0
     skips_expiring: bool = False
-    # [phase, trucks after the arrivals]: with more credits than this, the slot needs no further look.
+    # [block of phases, trucks after the arrivals]: with more credits than this, the slot is quiet.
     quiet_above: Ints = _NO_SKIPPING
 
 
@@ -44,7 +45,7 @@ class Rule(NamedTuple):
             moves, deadlines = table.space.moves, list(model.deadline_shares)
             joined = moves.joined.take([deadlines.index(kind.deadline) for kind in model.classes], axis=1)
             return cls(Lookup(actions, per_row), Tracking(moves.aged, joined, moves.dropped))
-        shape = (model.arrivals.phases, model.capacity)
+        shape = ((model.arrivals.phases - 1 >> BLOCK_BITS) + 1, model.capacity)
         if not actions.any():  # with no decision to prepare, expiries can be caught up on in bulk
             return cls(Lookup(actions, 0, quiet_above=np.full(shape, -NEVER)))
         quiet_above = np.broadcast_to(_quiet_above(model, table), shape).copy()
@@ -66,7 +67,7 @@ class Rule(NamedTuple):
 
 
 def _quiet_above(model: Model, table: CompactTable) -> Ints:
-    releases = table.actions > 0
+    releases = np.logical_or.reduceat(table.actions > 0, range(0, len(table.actions), 1 << BLOCK_BITS))
     credits = (releases * np.arange(model.deadline + 1, dtype=np.int32)).max(axis=2).astype(np.int64)
     if model.after_arrival:
         return credits

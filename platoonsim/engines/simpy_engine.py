@@ -16,11 +16,12 @@ from simpy.events import ProcessGenerator
 from platoonsim.base.errors import PolicyError
 from platoonsim.engines.tally import Tally
 from platoonsim.model.policy import Policy, Promise
-from platoonsim.model.stream import CHUNK, ArrivalStream, Chunk, Replication, policy_generator
+from platoonsim.model.stream import ArrivalStream, Chunk, Replication, policy_generator
 from platoonsim.model.view import CompactView, LiveView, View
 
 COUNTDOWN, ARRIVE, CLOSE = range(3)
 TICKS = 3
+CHUNK = 1 << 14  # slots drawn at once
 
 
 class Event(NamedTuple):
@@ -29,12 +30,6 @@ class Event(NamedTuple):
     truck: int  # numbered from 0 in order of arrival
     truck_class: str
     platoon: int  # the size of the platoon it left in; 0 for the other events
-
-
-class _Truck(NamedTuple):
-    number: int
-    kind: int
-    arrived: int
 
 
 def simulate(
@@ -63,7 +58,7 @@ class _Station:
         self._policy, self._model, self._replication = policy, policy.model, replication
         self._log, self._chunk = log, chunk
         self._slots = replication.warmup + replication.slots
-        self._trucks: list[_Truck] = []  # most urgent first
+        self._trucks: list[tuple[int, int, int]] = []  # (number, class, slot of arrival), most urgent first
         self._dues: tuple[int, ...] = ()  # the slot in which each would expire
         self._arrived = 0
         # Plain lists, because adding to a NumPy array element is several times slower.
@@ -82,25 +77,27 @@ class _Station:
             on_slots(step)
         now = int(self._env.now) // TICKS
         tally = Tally(*(np.array(counts, np.int64) for counts in self._tally))
-        return tally.closed((truck.kind, now - truck.arrived) for truck in self._trucks)
+        return tally.closed((kind, now - arrived) for _, kind, arrived in self._trucks)
 
     def _countdown(self) -> ProcessGenerator:
         """Credits are kept as due slots, so this sleeps until the first slot in which one can run out."""
         shortest = min(self._model.deadline_shares)
         slot = 0
         while True:
-            self._leave(bisect_right(self._dues, slot), slot, "expire")
+            if self._dues and self._dues[0] == slot:
+                self._leave(bisect_right(self._dues, slot), slot, "expire")
             wake = min((*self._dues[:1], slot + shortest))
             yield self._env.timeout(TICKS * wake + COUNTDOWN - self._env.now)
             slot = wake
 
     def _arrivals(self) -> ProcessGenerator:
-        env, first = self._env, 0
+        timeout, first, now = self._env.timeout, 0, 0
         for chunk in self._chunks():
             kinds = iter(chunk.classes.tolist())
             busy = np.flatnonzero(chunk.counts)
             for slot, count in zip((busy + first).tolist(), chunk.counts[busy].tolist(), strict=True):
-                yield env.timeout(TICKS * slot + ARRIVE - env.now)
+                yield timeout(TICKS * slot + ARRIVE - now)
+                now = TICKS * slot + ARRIVE
                 for _ in range(count):
                     self._join(next(kinds, 0), slot)
             first += len(chunk.counts)
@@ -148,8 +145,8 @@ class _Station:
             self._log(Event(slot, "arrive", self._arrived, truck_class.name, 0))
         due = slot + truck_class.deadline
         place = bisect_right(dues, due)
-        self._dues = (*dues[:place], due, *dues[place:])
-        self._trucks.insert(place, _Truck(self._arrived, kind, slot))
+        self._dues = (*dues, due) if place == len(dues) else (*dues[:place], due, *dues[place:])
+        self._trucks.insert(place, (self._arrived, kind, slot))
         self._arrived += 1
         self._tally.arrived[kind] += 1
         if len(self._trucks) == self._model.capacity:

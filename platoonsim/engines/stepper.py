@@ -5,7 +5,7 @@ import numpy as np
 from platoonsim.base.arrays import Ints
 from platoonsim.base.jit import kernel
 from platoonsim.engines.queue_kernel import CLASS_BITS, Slots, Station, step
-from platoonsim.engines.rule import NEVER, Rule
+from platoonsim.engines.rule import BLOCK_BITS, NEVER, Rule
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
 from platoonsim.model.stream import Chunk
@@ -57,7 +57,7 @@ def _lay_out(
     counts: Ints, phases: Ints, classes: Ints, deadlines: Ints, first_slot: int
 ) -> tuple[Ints, Ints, Ints]:
     trucks, total = np.empty(counts.sum() + 3, np.int64), np.uint64(0)
-    busy_offsets, busy, phase = np.empty(len(counts), np.int32), np.uint64(0), -1
+    busy_offsets, busy, block = np.empty(len(counts), np.int32), np.uint64(0), -1
     for offset, count in enumerate(counts):
         # Entries are written whether or not they are kept, which saves unpredictable branches.
         for place in range(3):
@@ -65,8 +65,8 @@ def _lay_out(
         for place in range(3, count):
             trucks[total + np.uint64(place)] = offset
         busy_offsets[busy] = offset
-        busy += np.uint64((count > 0) | (phases[offset] != phase) | (offset == len(counts) - 1))
-        total, phase = total + np.uint64(count), phases[offset]
+        busy += np.uint64((count > 0) | (phases[offset] >> BLOCK_BITS != block) | (offset == len(counts) - 1))
+        total, block = total + np.uint64(count), phases[offset] >> BLOCK_BITS
     first_dues = np.full(len(counts), NEVER, np.int64)
     for truck in range(np.int64(total)):
         slot, kind = np.uint64(trucks[truck]), classes[truck] if len(classes) else 0

@@ -37,11 +37,12 @@ class Tally(NamedTuple):
 
     def closed(self, present: Iterable[tuple[int, int]]) -> "Tally":
         """A copy of a running tally, completed with (class, slots held) of each truck still there."""
-        count, held = np.zeros_like(self.present), self.waits @ np.arange(self.waits.shape[1])
+        waits = self.waits.copy()
+        count, held = [0] * len(waits), waits.dot(np.arange(waits.shape[1])).tolist()
         for truck_class, slots in present:
             count[truck_class] += 1
             held[truck_class] += slots
-        return Tally(self.arrived.copy(), self.waits.copy(), self.platoons.copy(), count, held)
+        return Tally(self.arrived.copy(), waits, self.platoons.copy(), np.array(count), np.array(held))
 
     def since(self, warm: "Tally") -> "Tally":
         """What happened after the warm-up. The trucks that it left waiting count as arrived."""

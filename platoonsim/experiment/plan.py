@@ -24,7 +24,7 @@ from platoonsim.solvers.long_run import ExactCost
 
 ENGINES = ("auto", "simpy", "compiled")
 # Slots in a task. They depend on the scenario alone, so that a resumed run finds the same tasks.
-_TASK_SLOTS = {"compiled": 80_000_000, "simpy": 100_000}
+_TASK_SLOTS = {"compiled": 200_000_000, "simpy": 100_000}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,7 @@ def bundle_of(cells: list[Cell]) -> Bundle:
 def tasks_of(number: int, cells: list[Cell]) -> list[Task]:
     first = cells[0]
     size = max(1, _TASK_SLOTS[first.engine] // (len(cells) * first.slots_run))
-    size = min(size, -(-first.replications // 8))  # enough tasks to share out
+    size = min(size, -(-first.replications // 10))  # enough tasks to share out
     return [Task(number, at, min(size, first.replications - at)) for at in range(0, first.replications, size)]
 
 

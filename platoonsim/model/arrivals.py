@@ -84,7 +84,7 @@ class Arrivals(ABC):
 
         def draw(slots: int) -> tuple[Ints, Ints]:
             phases = walk.take(slots)
-            return draw_counts(count_rng.random(slots), phases, self.levels, self._count_steps), phases
+            return draw_counts(count_rng, phases, self.levels, self._count_steps), phases
 
         return draw
 

@@ -12,7 +12,6 @@ import numpy as np
 from platoonsim.base.arrays import Ints
 from platoonsim.model.station import Model
 
-CHUNK = 1 << 16  # slots drawn at once: few enough to stay in the processor's cache
 _COUNTS, _PHASES, _CLASSES, _POLICY = range(4)
 
 
@@ -40,13 +39,14 @@ class ArrivalStream:
 
     def take(self, slots: int) -> Chunk:
         counts, phases = self._draw(slots)
-        uniforms = self._class_rng.random(int(counts.sum()) if len(self._class_steps) else 0)
-        classes = np.zeros(len(uniforms), dtype=np.uint8)
-        for step in self._class_steps:
-            classes += uniforms >= step
+        classes = np.zeros(int(counts.sum()) if len(self._class_steps) else 0, dtype=np.uint8)
+        if len(classes):
+            uniforms = self._class_rng.random(len(classes))
+            for step in self._class_steps:
+                classes += uniforms >= step
         return Chunk(counts, phases, classes)
 
-    def chunks(self, slots: int, size: int = CHUNK) -> Iterator[Chunk]:
+    def chunks(self, slots: int, size: int) -> Iterator[Chunk]:
         for start in range(0, slots, size):
             yield self.take(min(size, slots - start))
 

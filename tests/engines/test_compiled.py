@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from platoonsim.engines.automaton import Automaton
 from platoonsim.engines.compiled import CompiledRun, Stepped, compile_table
 from platoonsim.engines.simpy_engine import simulate
+from platoonsim.model.arrivals import Profile
 from platoonsim.model.policy import Policy, Promise
 from platoonsim.model.stream import Replication
 from platoonsim.policies.problem import Problem
@@ -17,7 +18,7 @@ from platoonsim.solvers.explored_space import ExploredSpace
 from platoonsim.solvers.optimum import find_optimum
 from platoonsim.solvers.tables import CompactTable, FullTable
 from platoonsim.solvers.thresholds import threshold_table
-from tests.builders import figure_model, paper_model, paper_models, wider_models
+from tests.builders import DECISIONS, figure_model, paper_model, paper_models, wider_models
 
 
 def following(model, table):
@@ -100,3 +101,11 @@ def test_stations_that_share_a_stream_may_differ_in_capacity_and_deadline():
     run = CompiledRun([compile_table(*pair, 10**6) for pair in zip(models, tables, strict=True)])
     for model, table, tally in zip(models, tables, run.simulate(replication), strict=True):
         assert not tally.differences(simulate(following(model, table), replication))
+
+
+@pytest.mark.parametrize("decision", DECISIONS)
+def test_a_long_profile_whose_rule_changes_through_the_day(decision):
+    model = paper_model(8, 25, expiry=40, arrivals=Profile((0.02, 0.9, 0.2), False, 23), decision=decision)
+    table, replication = find_optimum(model, "compact").table, Replication(3, 0, 30_000)
+    [tally] = CompiledRun([compile_table(model, table, 1)]).simulate(replication, chunk=999)
+    assert not tally.differences(simulate(following(model, table), replication))
