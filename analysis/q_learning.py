@@ -2,8 +2,8 @@
 
     python analysis/q_learning.py [STEPS]
 
-Needs the 'gym' extra. The method is differential Q-learning (Wan, Naik and Sutton, 2021), which learns the
-average reward along with the action values, and so needs no discount.
+Needs the 'gym' extra. The method is differential Q-learning, which learns the average reward
+along with the action values, and so needs no discount.
 """
 
 import random

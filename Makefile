@@ -1,0 +1,33 @@
+# The first of these that is Python 3.11 or later; choose another with `make PYTHON=...`.
+PYTHON ?= $(shell for each in python3 python3.13 python3.12 python3.11; do \
+	$$each -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$each && break; done)
+BIN := .venv/bin
+
+.PHONY: run test lint benchmark
+
+run: .venv/.base
+	$(BIN)/python -m platoonsim run scenarios/fig4a.yaml
+
+test: .venv/.dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.benchmark
+	for part in engines commands solvers; do $(BIN)/python analysis/benchmark_$$part.py || exit; done
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "platoonsim needs Python 3.11 or later" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/.base: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.dev .venv/.benchmark: .venv/.%: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

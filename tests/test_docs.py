@@ -1,0 +1,76 @@
+"""The manual's blocks run, page by page and in order, and the examples in analysis/ work.
+
+A block that begins with `# name.ext` is saved under that name. A `python` block is executed. In a `console`
+block each `$` line is run, and must print the lines below it. `sh` blocks are too slow or need other machines,
+so only their options are checked.
+"""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.builders import ROOT, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console", "python")], ids=lambda page: page.name
+)
+def test_the_pages_code_runs(page, cli):
+    for language, text in blocks(page, "console", "python", "yaml"):
+        if named := re.match(r"# (\w+\.\w+)\n", text):
+            write(named[1], text)
+        elif language == "python":
+            for extra in re.findall(r"stormpy|gym", text):
+                pytest.importorskip({"gym": "gymnasium"}.get(extra, extra))
+            exec(text, {"__name__": "__main__"})
+        else:
+            for command, *shown in map(str.splitlines, text.split("$ platoonsim ")[1:]):
+                done = cli(*shlex.split(command))
+                assert done.status == 0, done.err
+                assert {line.strip() for line in shown} - {"..."} <= {
+                    line.strip() for line in done.out.splitlines()
+                }
+
+
+def test_the_commands_that_are_only_shown_have_those_options(cli):
+    shown = [
+        line
+        for page in PAGES
+        for line in re.findall(r"platoonsim ([a-z-]+ [^`\n#]*--[^`\n#]*)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(shown) > 8
+    for command, *words in map(str.split, shown):
+        offered = cli(command, "--help").out
+        assert [word for word in words if word.startswith("--") and word not in offered] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
+
+
+def test_the_tabular_agent_comes_close_to_the_optimum():
+    pytest.importorskip("gymnasium")
+    output = subprocess.check_output(
+        [sys.executable, Path(ROOT, "analysis", "q_learning.py"), "100000"], text=True
+    )
+    gaps = dict(re.findall(r"(\w+) .* gap ([\d.]+)%", output))
+    assert float(gaps["agent"]) < 3 < float(gaps["deadline"])
