@@ -33,6 +33,7 @@ def child(*arguments: str, status: int = 0, **environment: str) -> Child:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         began = time.perf_counter()
         command = [sys.executable, *arguments]
+        environment["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
         process = subprocess.Popen(
             command, cwd=folder, env=os.environ | environment, stdout=output, stderr=subprocess.DEVNULL
         )

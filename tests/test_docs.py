@@ -1,7 +1,7 @@
 """The manual's blocks run, page by page and in order, and the examples in analysis/ work.
 
 A block that begins with `# name.ext` is saved under that name. A `python` block is executed. In a `console`
-block each `$` line is run, and must print the lines below it. `sh` blocks are too slow or need other machines,
+block each `$` line is run, and must print the lines below it. `sh` blocks are slow or need other machines,
 so only their options are checked.
 """
 

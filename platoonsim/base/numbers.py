@@ -56,3 +56,12 @@ def describe(value: object) -> str:
     if isinstance(value, dict):
         return "a mapping"
     return "an empty value" if value is None else f"'{str(value)[:60]}'"
+
+
+def describe_count(count: int) -> str:
+    """Exact while it is short enough to read."""
+    if count < 10**15:
+        return f"{count:,}"
+    exponent = int((count.bit_length() - 1) * math.log10(2)) - 2
+    leading = str(count // 10**exponent)
+    return f"{leading[0]}.{leading[1:3]}e{exponent + len(leading) - 1}"

@@ -37,9 +37,7 @@ def run(
     loaded, folder = open_scenario(scenario, settings, out)
     options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "resume": resume, "events": events}
     perform(
-        lambda bar: api.run(loaded, engine=engine.casefold(), out=folder, _progress=bar, **options),
-        "show_run",
-        as_json,
+        lambda bar: api.run(loaded, engine=engine.casefold(), out=folder, _progress=bar, **options), as_json
     )
 
 
@@ -65,7 +63,6 @@ def solve(
     loaded, folder = open_scenario(scenario, settings, out)
     perform(
         lambda bar: api.solve(loaded, method=method.casefold(), horizon=horizon, out=folder, _progress=bar),
-        "show_solution",
         as_json,
     )
 
@@ -85,7 +82,7 @@ def reach(
     from platoonsim.cli.session import open_scenario, perform
 
     loaded, folder = open_scenario(scenario, settings, out)
-    perform(lambda bar: api.reach(loaded, _policy(policy), out=folder, _progress=bar), "show_reach", as_json)
+    perform(lambda bar: api.reach(loaded, _policy(policy), out=folder, _progress=bar), as_json)
 
 
 def check_policy(
@@ -103,11 +100,7 @@ def check_policy(
     from platoonsim.cli.session import open_scenario, perform
 
     loaded, folder = open_scenario(scenario, settings, out)
-    perform(
-        lambda bar: api.check_policy(_policy(policy), loaded, out=folder, _progress=bar),
-        "show_check",
-        as_json,
-    )
+    perform(lambda bar: api.check_policy(_policy(policy), loaded, out=folder, _progress=bar), as_json)
 
 
 def export(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich import progress as bars
 from rich.console import Console
@@ -15,12 +15,12 @@ from rich.console import Console
 from platoonsim.base.errors import PolicyError
 from platoonsim.base.progress import Progress
 from platoonsim.base.units import rough_duration
+from platoonsim.experiment.results import Results
+from platoonsim.reports import formats
 from platoonsim.reports.folder import default_folder
 from platoonsim.reports.plain import say
+from platoonsim.reports.terminal import show_results
 from platoonsim.scenario.loading import Scenario, load_scenario, parse_overrides
-
-if TYPE_CHECKING:
-    from platoonsim.experiment.results import Results
 
 _LOG_SECONDS = 15
 _PIPE_WIDTH = 160
@@ -86,21 +86,14 @@ def output() -> Console:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    from platoonsim.reports.formats import as_json
-
-    sys.stdout.write(as_json(document))
+    sys.stdout.write(formats.as_json(document))
 
 
-def perform(call: Callable[[Progress], Results], show: str, as_json: bool) -> None:
-    """Do the work, and print its results with the function of reports.terminal named `show`."""
+def perform(call: Callable[[Progress], Results], as_json: bool) -> None:
+    """Do the work under a progress bar, and print its results."""
     with Terminal().working() as terminal:
         results = call(terminal)
-    if as_json:
-        print_json(results.to_dict())
-    else:
-        from platoonsim.reports import terminal as printers
-
-        getattr(printers, show)(output(), results)
+    print_json(results.to_dict()) if as_json else show_results(output(), results)
     terminal.notes(results.notes)
     if results.failures:
         raise PolicyError("\n".join([*results._errors(), "The other policies' results are kept."]))

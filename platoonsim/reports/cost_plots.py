@@ -10,7 +10,8 @@ from platoonsim.experiment.events import spread
 from platoonsim.experiment.results import Row
 from platoonsim.reports.canvas import line_style, new_figure
 from platoonsim.reports.plain import printable
-from platoonsim.reports.tables import SIZE_KEYS, SYMBOLS, money, number, point_name, setting
+from platoonsim.reports.verdicts import SIZE_KEYS
+from platoonsim.reports.wording import SYMBOLS, money, number, point_name, setting
 
 _AXIS_NAMES = {"station.capacity": "station capacity L", "station.deadline": "deadline T"}
 _MEASURES = {

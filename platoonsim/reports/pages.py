@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from platoonsim.base.version import FORMAT, VERSION
-from platoonsim.reports import tables
+from platoonsim.reports import verdicts, wording
 from platoonsim.reports.plain import printable
 
 
@@ -24,14 +24,14 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     helpers = (
-        tables.number,
-        tables.percent,
-        tables.point_name,
-        tables.policy_name,
-        tables.property_verdict,
-        tables.counter_example,
-        tables.saving_verdict,
+        wording.number,
+        wording.percent,
+        wording.point_name,
+        wording.policy_name,
+        wording.property_verdict,
+        wording.counter_example,
+        verdicts.saving_verdict,
     )
     environment.filters.update({helper.__name__: helper for helper in helpers})
-    environment.filters["states"] = tables.count
+    environment.filters["states"] = wording.count
     return environment

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from platoonsim.base.files import stamp
 from platoonsim.experiment.results import Results
 from platoonsim.reachability.report import Reachability
-from platoonsim.reports import state_plots, tables
+from platoonsim.reports import state_plots, tables, wording
 from platoonsim.reports.canvas import both_formats, data_uri, drawing, new_figure
 from platoonsim.reports.claims import ABOUT, NEGLIGIBLE_GAP, Claim
 from platoonsim.reports.cost_plots import draw_lines
@@ -31,7 +31,7 @@ def paper_files(runs: dict[str, Results], maps: dict[str, Reachability], claims:
         claims=claims,
         about=ABOUT,
         negligible=NEGLIGIBLE_GAP,
-        protocol=tables.protocol([row for run in runs.values() for row in run.rows]),
+        protocol=wording.protocol([row for run in runs.values() for row in run.rows]),
         images={name: data_uri(images[f"{name}.svg"]) for name in ("fig4", "fig5", "policy-maps")},
         runs={name: tables.run_table(run.rows, len(run.rows)) for name, run in runs.items()},
     )

@@ -6,7 +6,7 @@ from platoonsim.engines.simpy_engine import Event
 from platoonsim.experiment.events import spread, timeline
 from platoonsim.experiment.plan import Cell
 from platoonsim.experiment.results import Results, Row
-from platoonsim.reports import tables
+from platoonsim.reports import tables, verdicts, wording
 from platoonsim.reports.canvas import both_formats, data_uri, drawing
 from platoonsim.reports.cost_plots import cost_figure, heat_map
 from platoonsim.reports.folder import Files
@@ -30,8 +30,8 @@ def run_files(results: Results, cells: list[Cell]) -> Files:
     page = render_page(
         "run.html",
         document=document,
-        protocol=tables.protocol(rows),
-        verdict=tables.run_verdict(results),
+        protocol=wording.protocol(rows),
+        verdict=verdicts.run_verdict(results),
         images=[data_uri(content) for name, content in images.items() if name.endswith(".svg")],
         costs=tables.run_table(rows, _TABLE_POINTS),
         service=tables.service_table(rows, _TABLE_POINTS),

@@ -3,7 +3,7 @@
 from platoonsim.experiment.events import spread
 from platoonsim.experiment.solving import Solution
 from platoonsim.policies.stored import tables_document
-from platoonsim.reports import tables
+from platoonsim.reports import tables, verdicts
 from platoonsim.reports.canvas import both_formats, data_uri, drawing
 from platoonsim.reports.cost_plots import cost_figure, heat_map, solved_as_rows
 from platoonsim.reports.folder import Files
@@ -17,7 +17,7 @@ _TABLE_POINTS = 100
 @drawing()
 def solve_files(solution: Solution) -> Files:
     document, rows = solution._document, solution.rows
-    lines, best = solved_as_rows(rows), tables.best_size(rows)
+    lines, best = solved_as_rows(rows), verdicts.best_size(rows)
     figure = heat_map(lines, document["name"], best)
     images = both_formats("solve-heatmap", figure) if figure else {}
     images |= both_formats("solve-cost", cost_figure(lines, document["name"]))
@@ -25,7 +25,7 @@ def solve_files(solution: Solution) -> Files:
     page = render_page(
         "solve.html",
         document=document,
-        verdict=f"{tables.size_verdict(best)} {tables.saving_verdict(best)}" if best else "",
+        verdict=f"{verdicts.size_verdict(best)} {verdicts.saving_verdict(best)}" if best else "",
         images=[data_uri(content) for name, content in images.items() if name.endswith(".svg")],
         costs=tables.solve_table(rows, len(rows)) if detailed else tables.optimum_table(rows, _TABLE_POINTS),
         rules=[best] * bool(best) + [row for row in spread(rows, _DETAILED_POINTS) if row is not best],

@@ -1,22 +1,19 @@
-"""Results as tables of text and sentences, for the terminal and the HTML pages alike."""
+"""Results as tables of text, for the terminal and the HTML pages alike."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from platoonsim.base.units import parse_duration
-from platoonsim.experiment.results import Results, Row
-from platoonsim.solvers.space import describe_count
-
-SYMBOLS = {
-    "station.capacity": "L",
-    "station.deadline": "T",
-    "arrivals.probability": "p",
-    "costs.expiry": "C_ex",
-    "costs.waiting": "ω",
-    "costs.platoon_scale": "γ",
-}
-SIZE_KEYS = ("station.capacity", "station.deadline")
-_NEAR_BEST = 0.99
+from platoonsim.experiment.results import Row
+from platoonsim.reports.wording import (
+    SYMBOLS,
+    count,
+    money,
+    number,
+    percent,
+    policy_name,
+    property_verdict,
+    setting,
+)
 
 Column = tuple[str, Callable[[Row], str]]
 
@@ -28,51 +25,11 @@ class Table(NamedTuple):
     omitted: int = 0  # sweep points
 
 
-def number(value: float | None, digits: int = 5) -> str:
-    """To that many significant digits."""
-    if value is None:
-        return "–"
-    return (
-        f"{value:,.0f}"
-        if 10 ** (digits - 1) <= abs(value) < 1e12
-        else f"{value:#.{digits}g}"
-        if value
-        else "0"
-    )
-
-
-def percent(value: float | None, sign: str = "") -> str:
-    return "–" if value is None else f"{round(100 * value, 2) + 0.0:{sign}.2f}%"
-
-
-def money(value: float | None) -> str:
-    return "–" if value is None else f"{value:,.2f}"
-
-
-def count(value: int | None) -> str:
-    return "unknown" if value is None else describe_count(value)
-
-
-def point_name(row: Row) -> str:
-    return ", ".join(
-        f"{SYMBOLS.get(key, key)} = {setting(value)}" for key, value in row["parameters"].items()
-    )
-
-
-def setting(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
 def by_point(rows: list[Row]) -> list[list[Row]]:
     groups: dict[int, list[Row]] = {}
     for row in rows:
         groups.setdefault(row["point"], []).append(row)
     return list(groups.values())
-
-
-def policy_name(row: Row) -> str:
-    chosen = row.get("delta") is not None and "delta=" not in row["policy"]
-    return f"{row['policy']} (δ={row['delta']})" if chosen else row["policy"]
 
 
 def run_table(rows: list[Row], most_points: int) -> Table:
@@ -173,54 +130,6 @@ def reach_table(rows: list[Row], most_points: int) -> Table:
     return table._replace(groups=[[line for group in table.groups for line in group]])
 
 
-def property_verdict(check: Row) -> str:
-    return "–" if check["holds"] is None else "holds" if check["holds"] else f"{check['violations']:,} fail"
-
-
-def counter_example(example: Row, phased: bool) -> str:
-    state, other = (f"({', '.join(map(str, example[key]))})" for key in ("state", "other"))
-    return f"{state} against {other}" + (
-        f" in phase {example['phase']}" if phased and example["phase"] is not None else ""
-    )
-
-
-def best_size(rows: list[Row]) -> Row | None:
-    """In a sweep of the station's size with fuel figures: the smallest within 1% of the best saving."""
-    if (
-        len(rows) < 2
-        or not set(rows[0]["parameters"]) <= set(SIZE_KEYS)
-        or rows[0]["saving_per_truck"] is None
-    ):
-        return None
-    best = max(row["saving_per_truck"] for row in rows)
-    near = [row for row in rows if row["saving_per_truck"] >= _NEAR_BEST * best > 0]
-    return min(
-        near, key=lambda row: [magnitude(row["parameters"].get(key, 0)) for key in SIZE_KEYS], default=None
-    )
-
-
-def magnitude(value: float | str) -> float:
-    return parse_duration(value) if isinstance(value, str) else value
-
-
-def saving_verdict(row: Row) -> str:
-    """Empty without fuel figures."""
-    if row["saving_per_truck"] is None:
-        return ""
-    waiting = row["split"]["waiting"] if "split" in row else row["waiting_cost"]
-    amount = money(abs(row["saving_per_truck"])) + " a truck"
-    amount += "" if row["saving_per_day"] is None else f", {money(abs(row['saving_per_day']))} a day"
-    if row["saving_per_truck"] <= 0:
-        loss = f"loses {amount}" if row["saving_per_truck"] else "saves nothing"
-        return f"Platooning does not pay here: against everyone driving alone, the best rule {loss}."
-    if not waiting:
-        return (
-            "Waiting for a platoon does not pay here. Trucks that arrive in the same slot still save "
-            f"{amount}."
-        )
-    return f"Net saving against everyone driving alone: {amount}."
-
-
 def _saving_columns(rows: list[Row]) -> list[Column]:
     keys = [
         key for key in ("saving_per_truck", "saving_per_day") if any(row[key] is not None for row in rows)
@@ -244,33 +153,3 @@ def _table(rows: list[Row], columns: list[Column], text_columns: int, most_point
     ]
     headings = [SYMBOLS.get(key, key) for key in keys] + [heading for heading, _ in columns]
     return Table(headings, groups, len(keys) + text_columns, len(points) - len(groups))
-
-
-def protocol(rows: list[Row]) -> str:
-    def each(key: str) -> str:
-        values = sorted({row[key] for row in rows})
-        return f"{values[0]:,}" if len(values) == 1 else f"{values[0]:,} to {values[-1]:,}"
-
-    runs = "1 run" if each("replications") == "1" else f"{each('replications')} runs"
-    engines = " and ".join(sorted({row["engine"] for row in rows}))
-    return f"cost per slot in {runs} of {each('slots')} slots, seed {each('seed')}, engine: {engines}"
-
-
-def run_verdict(results: Results) -> str:
-    """On the best policy that a station could really follow."""
-    bounds = {
-        entry["label"] for entry in results._document["scenario"]["policies"] if entry["use"] == "hindsight"
-    }
-    real = [
-        row for row in results.rows if row["policy"] not in bounds and row["saving_per_truck"] is not None
-    ]
-    best = max(real, key=lambda row: row["saving_per_truck"], default=None)
-    return (
-        f"Best: {best['policy']}{' at ' * bool(best['parameters'])}{point_name(best)}. {saving_verdict(best)}"
-        if best
-        else ""
-    )
-
-
-def size_verdict(best: Row) -> str:
-    return f"Best size: {point_name(best)}, the smallest station within 1% of the largest saving."

@@ -6,9 +6,10 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from platoonsim.experiment.results import Results, Row
-from platoonsim.reports import tables
+from platoonsim.reports import tables, verdicts, wording
 from platoonsim.reports.plain import printable, say
-from platoonsim.reports.tables import Table, number, percent, point_name
+from platoonsim.reports.tables import Table
+from platoonsim.reports.wording import number, percent, point_name
 
 _DETAILED_POINTS = 8
 _LISTED_POINTS = 30
@@ -33,18 +34,23 @@ def show_table(console: Console, table: Table) -> None:
         say(console, f"... and {table.omitted:,} more points, in the CSV and JSON files.")
 
 
-def show_run(console: Console, results: Results) -> None:
+def show_results(console: Console, results: Results) -> None:
+    by_kind = {"run": _show_run, "solve": _show_solution, "reach": _show_reach, "check": _show_check}
+    by_kind[results._document["kind"]](console, results)
+
+
+def _show_run(console: Console, results: Results) -> None:
     rows = results.rows
-    say(console, f"{results._document['name']}: {tables.protocol(rows)}", "bold")
+    say(console, f"{results._document['name']}: {wording.protocol(rows)}", "bold")
     show_table(console, tables.run_table(rows, _DETAILED_POINTS * 2))
     if any(row["classes"][1:] for row in rows):
         console.print()
         show_table(console, tables.service_table(rows, _DETAILED_POINTS))
-    if verdict := tables.run_verdict(results):
+    if verdict := verdicts.run_verdict(results):
         say(console, f"\n{verdict}")
 
 
-def show_solution(console: Console, results: Results) -> None:
+def _show_solution(console: Console, results: Results) -> None:
     rows = results.rows
     say(console, f"{results._document['name']}: exact long-run cost per slot", "bold")
     detailed = len(rows) <= _DETAILED_POINTS
@@ -52,9 +58,9 @@ def show_solution(console: Console, results: Results) -> None:
         console,
         tables.solve_table(rows, len(rows)) if detailed else tables.optimum_table(rows, _LISTED_POINTS),
     )
-    best = tables.best_size(rows)
+    best = verdicts.best_size(rows)
     if best:
-        say(console, f"\n{tables.size_verdict(best)}")
+        say(console, f"\n{verdicts.size_verdict(best)}")
     for row in [best] if best else rows if detailed else []:
         _show_rule(console, row)
     if not (best or detailed):
@@ -73,7 +79,7 @@ def _show_rule(console: Console, row: Row) -> None:
         say(console, f"  {line}")
     if len(row["rule"]) > len(shown):
         say(console, f"  ... and {len(row['rule']) - len(shown):,} more lines, in solve.html.")
-    if verdict := tables.saving_verdict(row):
+    if verdict := verdicts.saving_verdict(row):
         say(console, verdict)
     if horizon := row.get("horizon"):
         say(
@@ -83,7 +89,7 @@ def _show_rule(console: Console, row: Row) -> None:
         )
 
 
-def show_reach(console: Console, results: Results) -> None:
+def _show_reach(console: Console, results: Results) -> None:
     rows = results.rows
     say(
         console,
@@ -98,7 +104,7 @@ def show_reach(console: Console, results: Results) -> None:
                 say(
                     console,
                     f"{at}({name}) fails, for instance at "
-                    f"{tables.counter_example(check['examples'][0], row['phases'] > 1)}.",
+                    f"{wording.counter_example(check['examples'][0], row['phases'] > 1)}.",
                 )
         boundary = [
             f"({name}) {check['one_credit']['violations']:,}"
@@ -109,7 +115,7 @@ def show_reach(console: Console, results: Results) -> None:
             say(console, f"{at}counted apart, failures where a truck has one credit: {', '.join(boundary)}.")
 
 
-def show_check(console: Console, results: Results) -> None:
+def _show_check(console: Console, results: Results) -> None:
     say(console, f"'{results.rows[0]['policy']}' keeps the contract on {results._document['name']}:", "bold")
     for check in results.rows[0]["checks"]:
         say(console, f"  it {check}")

@@ -6,12 +6,13 @@ import numpy as np
 
 from platoonsim.base import limits
 from platoonsim.base.errors import TooLargeError
+from platoonsim.base.numbers import describe_count
 from platoonsim.model.station import Model
 from platoonsim.solvers.compact_space import CompactSpace
 from platoonsim.solvers.explored_space import ExploredSpace
 from platoonsim.solvers.full_space import FullSpace, affordable_states, count_states
 from platoonsim.solvers.long_run import Flow, long_run
-from platoonsim.solvers.space import Space, describe_count
+from platoonsim.solvers.space import Space
 from platoonsim.solvers.sweeps import Sweeper
 from platoonsim.solvers.tables import CompactTable, FullTable, Table
 

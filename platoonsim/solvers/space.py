@@ -10,6 +10,7 @@ from platoonsim.base import limits
 from platoonsim.base.arrays import Floats, Ints
 from platoonsim.base.errors import TooLargeError
 from platoonsim.base.jit import kernel
+from platoonsim.base.numbers import describe_count
 from platoonsim.model.station import Model
 from platoonsim.model.view import Credits
 
@@ -75,15 +76,6 @@ class Space(ABC):
             f"{len(self):,} states with up to {most} arrivals a slot have more transitions than the "
             f"limit of {limits.TRANSITIONS:,}."
         )
-
-
-def describe_count(count: int) -> str:
-    """Exact while it is short enough to read."""
-    if count < 10**15:
-        return f"{count:,}"
-    exponent = int((count.bit_length() - 1) * np.log10(2)) - 2
-    leading = str(count // 10**exponent)
-    return f"{leading[0]}.{leading[1:3]}e{exponent + len(leading) - 1}"
 
 
 def require_fit(kind: str, states: int, model: Model, limit: int) -> None:

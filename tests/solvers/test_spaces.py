@@ -2,8 +2,8 @@ import itertools
 
 from hypothesis import given
 
+from platoonsim.base.numbers import describe_count
 from platoonsim.solvers.full_space import FullSpace, count_states
-from platoonsim.solvers.space import describe_count
 from tests.builders import paper_model, wider_models
 
 
