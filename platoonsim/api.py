@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from platoonsim.base import limits
 from platoonsim.base.errors import InputError, PolicyError
+from platoonsim.base.numbers import read_whole
 from platoonsim.base.progress import SILENT, Progress
 from platoonsim.reports.folder import Files, OutputFolder
 from platoonsim.scenario.loading import Scenario, ScenarioLike, load_scenario
@@ -53,8 +56,8 @@ def run(
     PolicyError is raised.
     """
     loaded = load_scenario(scenario, _replacing(policies))
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise InputError(f"jobs must be from 1 to 1024, not {jobs}.")
+    jobs = None if jobs is None else _whole("jobs", jobs, 1, 1024)
+    events = _whole("events", events, 0, limits.SLOTS)
     if resume and out is None:
         raise InputError("resume needs out, the folder of the interrupted run.")
     folder = None if out is None else OutputFolder(out, _RUN_FILES)
@@ -90,6 +93,7 @@ def solve(
 ) -> Solution:
     """The optimal rule and its cost at every sweep point, with the exact cost of each stationary policy."""
     loaded = load_scenario(scenario, _replacing(policies))
+    horizon = None if horizon is None else _whole("horizon", horizon, 1, limits.HORIZON)
     folder = None if out is None else OutputFolder(out, _SOLVE_FILES)
     from platoonsim.experiment.solving import solve_scenario
 
@@ -141,8 +145,8 @@ def fit(
     slot: str,
     out: Folder,
     *,
-    time: str | Sequence[str] = (),
-    count: str | None = None,
+    time: str | int | Sequence[str | int] = (),
+    count: str | int | None = None,
     only: str | Sequence[str] = (),
     share: float | str = 1.0,
     date_order: str | None = None,
@@ -154,11 +158,23 @@ def fit(
 
     seconds, stopping = checked_options(slot, share)
     folder = OutputFolder(out, _FIT_FILES)
-    times, filters = ((given,) if isinstance(given, str) else tuple(given) for given in (time, only))
-    traffic = read_traffic(Path(file), Options(times, count, filters, date_order and date_order.casefold()))
+    times, filters = (
+        tuple(map(str, [given] if isinstance(given, str | int) else given)) for given in (time, only)
+    )
+    traffic = read_traffic(
+        Path(file),
+        Options(times, None if count is None else str(count), filters, date_order and date_order.casefold()),
+    )
     fitted = fit_traffic(traffic, seconds)
     notes = folder.write(fit_files(Path(file).stem, traffic, fitted, seconds, stopping))
     return fit_document(folder.path / "scenario.yaml", traffic, fitted, stopping, notes)
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    with contextlib.suppress(InputError):
+        if least <= (whole := read_whole(value)) <= most:
+            return whole
+    raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
 
 
 def _replacing(policies: Sequence[Any] | None) -> dict[str, Any]:

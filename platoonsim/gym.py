@@ -31,13 +31,18 @@ class StationEnv(gymnasium.Env[Ints, Any]):
     """
 
     def __init__(
-        self, scenario: ScenarioLike = "fig4a", overrides: Mapping[str, Any] | None = None, point: int = 0
+        self,
+        scenario: ScenarioLike = "fig4a",
+        overrides: Mapping[str, Any] | None = None,
+        point: int = 0,
+        render_mode: None = None,
     ) -> None:
         loaded = load_scenario(scenario, overrides)
         self._model = model = loaded.model(point)
         self._slots = loaded._points[point].measured_slots(model)
         self._seed, self._replication = loaded._points[point].simulation.seed, -1
-        self._slot = self._slots
+        self._credits: Credits = ()
+        self._slot, self._phase = self._slots, 0
         sizes = [model.deadline + 1] * (model.capacity - 1) + [model.arrivals.phases]
         self.observation_space = gymnasium.spaces.MultiDiscrete(sizes)
         self.action_space = gymnasium.spaces.Discrete(model.capacity if model.partial else 2)
@@ -53,8 +58,7 @@ class StationEnv(gymnasium.Env[Ints, Any]):
         super().reset(seed=seed)
         self._seed, self._replication = (self._seed, self._replication + 1) if seed is None else (seed, 0)
         self._arrivals = self._draw()
-        self._credits: Credits = ()
-        self._slot = 0
+        self._credits, self._slot = (), 0
         self._open_slot()
         return self._observation(), {}
 
@@ -63,7 +67,7 @@ class StationEnv(gymnasium.Env[Ints, Any]):
             raise gymnasium.error.ResetNeeded(
                 "Call reset() before step(), and again when an episode has ended."
             )
-        if not self.action_space.contains(action):
+        if not self.action_space.contains(int(action) if isinstance(action, np.bool_) else action):
             raise InputError(f"The action {action!r} is not in {self.action_space}.")
         model = self._model
         if not model.after_arrival:

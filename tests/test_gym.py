@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import platoonsim
@@ -22,7 +23,7 @@ def test_it_passes_gymnasiums_checker_and_charges_what_a_run_does(name):
     loaded = platoonsim.load_scenario(
         WIDER[name][0], {"simulation": {"slots": 300, "replications": 2, "seed": 8}}
     )
-    env = gymnasium.make("platoonsim/Station-v0", scenario=loaded).unwrapped
+    env = gymnasium.make("platoonsim/Station-v0", scenario=loaded, render_mode=None).unwrapped
     check_env(env)
     costs = []
     for seed in (8, None):
@@ -35,7 +36,7 @@ def test_it_passes_gymnasiums_checker_and_charges_what_a_run_does(name):
 
 def test_the_observation_and_a_wrong_action():
     env = StationEnv(scenario(p=1, L=4))
-    assert [env.reset()[0].tolist(), env.step(0)[0].tolist(), env.step(0)[0].tolist()] == [
+    assert [env.reset()[0].tolist(), env.step(0)[0].tolist(), env.step(np.False_)[0].tolist()] == [
         [0, 0, 0, 0],
         [10, 0, 0, 0],
         [9, 10, 0, 0],

@@ -25,6 +25,7 @@ from platoonsim.solvers.tables import CompactTable
 _CONTRACT_SLOTS = 3_000
 _SIMULATED_SLOTS = 200_000
 _MOST_EXACT_STATES = 100_000
+_MOST_SIMULATED_STATES = 20_000  # counting stops there, since each is costed one by one
 _WORST = 10
 
 Decisions = dict[tuple[Credits, int, int], float]  # (credits, phase, action): its share of all decisions
@@ -157,11 +158,13 @@ def _simulated_decisions(policy: Policy, seed: int) -> tuple[float, Decisions]:
 
         def decide(view: View) -> int:
             send = action(view)
-            seen[tuple(due - view._elapsed for due in view._dues), view.phase, send] += 1
+            if len(seen) < _MOST_SIMULATED_STATES:
+                seen[tuple(due - view._elapsed for due in view._dues), view.phase, send] += 1
             return send
 
         return decide
 
     tally = simulate(replace(policy, make=watched, location=""), Replication(seed, 0, _SIMULATED_SLOTS))
     cost = sum(tally.costs(policy.model)) / _SIMULATED_SLOTS
-    return cost, {decision: count / _SIMULATED_SLOTS for decision, count in seen.items()}
+    counted = seen.total()
+    return cost, {decision: count / counted for decision, count in seen.items()}

@@ -23,10 +23,13 @@ class Journal:
     def exists(self) -> bool:
         return self._path.exists()
 
-    def restart(self) -> None:
-        write_atomically(
-            self._path, json.dumps(stamp("progress") | {"fingerprint": self._fingerprint}) + "\n"
-        )
+    def begin(self) -> bool:
+        """True if it holds this same run already. That stays, in case --resume was only forgotten."""
+        header = json.dumps(stamp("progress") | {"fingerprint": self._fingerprint}) + "\n"
+        if self.exists() and self._path.read_bytes().startswith(header.encode()):
+            return True
+        write_atomically(self._path, header)
+        return False
 
     def recover(self, bundles: list[Bundle]) -> dict[Task, list[Share]]:
         header, *lines = self._path.read_bytes().split(b"\n")

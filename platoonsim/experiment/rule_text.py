@@ -22,6 +22,8 @@ def describe_rule(optimum: Optimum) -> list[str]:
     if model.capacity == 1:
         return ["every truck is a full platoon and leaves at once"]
     grids, lines = _steadied(optimum) or (_grids(optimum), [])
+    if optimum.cost.expiry and not model.after_arrival:
+        lines.append(f"(do not count a truck with {_span(model, 1)} left: it expires whatever is decided)")
     # By trucks: the most credits that the earliest can have. One a slot, n trucks take n - 1 slots to gather.
     gathering = model.arrivals.one_at_most
     most_credits = [max(0, model.deadline - gathering * (trucks - 1)) for trucks in range(model.capacity)]
@@ -67,8 +69,8 @@ def _grids(optimum: Optimum) -> Ints:
         np.minimum.at(least[phase], (moves.size, moves.earliest), actions)
         np.maximum.at(most[phase], (moves.size, moves.earliest), actions)
     grids = np.where(least < most, _DEPENDS, most)
-    if not model.after_arrival and model.deadline > 1 and optimum.cost.expiry == 0:
-        grids[:, :, 1] = grids[:, :, 2]  # nobody gets down to one credit
+    if not model.after_arrival and model.deadline > 1:
+        grids[:, :, 1] = grids[:, :, 2]  # a truck with one credit is not counted
     return grids
 
 
@@ -78,7 +80,7 @@ def _sentences(model: Model, grid: Ints, most_credits: list[int]) -> list[str]:
     phrases: dict[int, list[str]] = {
         trucks: [] for trucks in range(1, model.capacity) if most_credits[trucks]
     }
-    verbs = {model.capacity: "release", _DEPENDS: "see the saved table"}
+    verbs = {model.capacity: "release", _DEPENDS: "it depends on the other trucks (see 'reach')"}
     for trucks, fewest, most, action in action_ranges(grid):
         if trucks in phrases and fewest <= most_credits[trucks]:
             verb = verbs.get(action) or f"send the {action} most urgent"

@@ -45,8 +45,11 @@ def execute(
         finished = journal.recover(bundles)
         progress.notice(f"Resuming: {sum(task.replications for task in finished):,} replications are done.")
     elif journal:
-        journal.restart()
-        if resume:
+        if journal.begin():
+            progress.notice(
+                "An interrupted run is saved here. This one starts again; --resume would continue it."
+            )
+        elif resume:
             progress.notice("There is no interrupted run to resume here; starting from the beginning.")
     tasks = [tasks_of(number, cells) for number, cells in enumerate(groups)]
     errors: dict[int, str] = {}

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from platoonsim.base import limits
 from platoonsim.base.errors import InputError, PolicyError, TooLargeError
 from platoonsim.base.progress import Progress
 from platoonsim.experiment.exact import exact_cost, model_notes, planning_model, preparer_for, savings
@@ -15,7 +14,7 @@ from platoonsim.model.view import View
 from platoonsim.policies.marks import stationary
 from platoonsim.policies.prepare import Preparer
 from platoonsim.policies.problem import Problem
-from platoonsim.policies.stored import Entry, restore_table, table_entry
+from platoonsim.policies.stored import Entry, misfit, restore_table, table_entry
 from platoonsim.scenario.loading import Scenario
 from platoonsim.scenario.point import DEFAULT_SLOTS, Point
 from platoonsim.solvers.full_space import FullSpace
@@ -36,17 +35,19 @@ class Solution(Results):
         model = self._scenario.model(point).for_planning()
         table = restore_table(self._entries[point], model)
 
+        entry = self._entries[point]
+
         @stationary
         def optimal(view: View) -> bool | int:
-            send = table.ask(view.credits, view.phase)
+            if why := misfit(entry, view.model):
+                raise InputError(f"this rule was solved for another station: {why}")
+            send = table.ask(view.credits, view.phase % len(table.actions))
             return min(send, view.waiting) if model.partial else send > 0
 
         return optimal
 
 
 def solve_scenario(scenario: Scenario, method: str, horizon: int | None, progress: Progress) -> Solution:
-    if horizon is not None and not 1 <= horizon <= limits.HORIZON:
-        raise InputError(f"horizon must be from 1 to {limits.HORIZON:,}, not {horizon}.")
     preparer = preparer_for(scenario)
     rows, entries, failures, notes, stage_rows = [], [], list[Row](), list[str](), list[Row]()
     progress.start("Solving", len(scenario._points))

@@ -22,7 +22,7 @@ from platoonsim.policies.loading import load_target
 from platoonsim.policies.marks import promise_of
 from platoonsim.policies.spec import PolicySpec, bind_parameters
 
-_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_INSTALLED = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1]))
 
 
 class Plugin:
@@ -62,17 +62,42 @@ class Plugin:
 
 
 def mutable_state(decide: Any) -> list[bytes]:
-    """What a policy could remember things in: its object, its closure, its defaults and its globals."""
-    function = _function_of(decide)
-    holders = [getattr(decide, "__self__", None) or (None if inspect.isroutine(decide) else decide)]
-    if inspect.isfunction(function):
-        used = inspect.getclosurevars(function)
-        holders += [*used.nonlocals.values(), *used.globals.values(), function.__defaults__, vars(function)]
-    state = []
-    for holder in holders:
+    """Where a policy could keep memory: its object, and all that the user's code behind it can name."""
+    state, seen = [], set()
+    pending = [getattr(decide, "__self__", decide), _function_of(decide)]
+    while pending:
+        holder = pending.pop()
+        if id(holder) in seen:
+            continue
+        seen.add(id(holder))
         with contextlib.suppress(Exception):  # what cannot be pickled is left to the repeated questions
-            state.append(b"" if isinstance(holder, ModuleType) else cloudpickle.dumps(holder))
+            if isinstance(holder, ModuleType):
+                pending += [value for name, value in vars(holder).items() if name[:2] != "__"] * _is_own(
+                    holder
+                )
+            elif inspect.isfunction(holder):
+                if not holder.__code__.co_filename.startswith(_INSTALLED):
+                    used = inspect.getclosurevars(holder)
+                    pending += [
+                        *used.nonlocals.values(),
+                        *used.globals.values(),
+                        holder.__defaults__,
+                        vars(holder),
+                    ]
+            else:
+                pending += (
+                    vars(holder).values()
+                    if inspect.isclass(holder)
+                    else [type(holder)] * hasattr(holder, "decide")
+                )
+                state.append(cloudpickle.dumps(holder))
     return state
+
+
+def _is_own(module: ModuleType | None) -> bool:
+    """The user's own, as opposed to installed."""
+    file = getattr(module, "__file__", None)
+    return bool(file and not file.startswith(_INSTALLED))
 
 
 def _function_of(target: Any) -> Any:
@@ -122,9 +147,7 @@ def _essence(constant: object) -> object:
 @contextlib.contextmanager
 def _by_value(module: ModuleType | None) -> Iterator[None]:
     """Workers are taken to have the installed packages, but not the user's own modules."""
-    file = getattr(module, "__file__", None)
-    own = module and file and not file.startswith(_INSTALLED)
-    if own and module and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+    if module and _is_own(module) and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
         cloudpickle.register_pickle_by_value(module)
         try:
             yield

@@ -47,9 +47,9 @@ def matching_table(entries: list[Entry], model: Model, point: int | None, path: 
         raise PolicyError(f"{path} has tables for points 1 to {len(entries)}, not {point}.")
     try:
         offered = entries if point is None else [entries[point - 1]]
-        fitting = [entry for entry in offered if not _misfit(entry, model)]
+        fitting = [entry for entry in offered if not misfit(entry, model)]
         if not fitting:
-            raise PolicyError(f"no table in {path} fits this station: {_misfit(offered[0], model)}.")
+            raise PolicyError(f"no table in {path} fits this station: {misfit(offered[0], model)}.")
         if len(fitting) > 1:
             digest = None if model.arrivals.replayed else _digest(model)
             fitting = [entry for entry in fitting if entry["solved_for"] == digest]
@@ -79,7 +79,8 @@ def _digest(model: Model) -> str:
     ]
 
 
-def _misfit(entry: Entry, model: Model) -> str:
+def misfit(entry: Entry, model: Model) -> str:
+    """Why the table cannot serve this model; empty if it can."""
     for name, value in _station(model).items():
         if entry["station"][name] != value and (name, value) != ("release", "partial"):
             return f"the table has {name} {entry['station'][name]}, the scenario {value}"

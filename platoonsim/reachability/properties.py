@@ -5,10 +5,14 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from platoonsim.base.arrays import Flags
 from platoonsim.model.view import Credits
 from platoonsim.reachability.chain import Chain
+from platoonsim.solvers.compact_space import CompactSpace
 from platoonsim.solvers.explored_space import Ask
+from platoonsim.solvers.space import OUTSIDE
 
 STATEMENTS = {
     "a": "If it holds one truck, it also holds that truck with a credit more.",
@@ -43,30 +47,11 @@ def check_properties(chain: Chain, reachable: Flags, ask: Ask) -> dict[str, dict
     apart, under `one_credit`. On the compact graph one station stands for each node, and (d), (e) and those
     pairs, which depend on the other trucks' credits, are not checked.
     """
-    stations = [chain.space.credits(state) for state in range(1, len(chain.space))]
     counts = {(name, sunk): _Count() for name in STATEMENTS for sunk in (False, True)}
-    rows = dict(zip(stations, chain.actions.T[1:].tolist(), strict=True))
-    phases = range(len(chain.actions))
-
-    @cache
-    def actions(credits: Credits) -> list[int]:
-        if chain.compact:
-            return chain.actions[:, chain.space.index(credits)].tolist()
-        return rows[credits] if chain.complete else [ask(credits, phase) for phase in phases]
-
-    for credits in stations:
-        for name, other, premise in _monotone_pairs(chain, credits):
-            sunk = not chain.model.after_arrival and 1 in (credits[0], other[0])
-            for phase, own, theirs in zip(phases, actions(credits), actions(other), strict=True):
-                if bool(own) == premise and not (sunk and chain.compact):
-                    counts[name, sunk].note(bool(theirs) == premise, credits, other, phase)
-    if not chain.compact:
-        seen = {
-            credits
-            for credits, somewhere in zip(stations, reachable[:, 1:].sum(axis=0), strict=True)
-            if somewhere
-        }
-        _check_unreachable(stations, actions, seen, counts)
+    if isinstance(chain.space, CompactSpace):
+        _check_compact(chain, chain.space, counts)
+    else:
+        _check_full(chain, reachable, ask, counts)
     has_boundary = not (chain.compact or chain.model.after_arrival)
     return {
         name: {"statement": statement, **counts[name, False].report(name in "abc" or not chain.compact)}
@@ -75,13 +60,47 @@ def check_properties(chain: Chain, reachable: Flags, ask: Ask) -> dict[str, dict
     }
 
 
+def _check_compact(chain: Chain, space: CompactSpace, counts: dict[Any, _Count]) -> None:
+    size, earliest, least = space.moves.size, space.moves.earliest, chain.model.last_chance
+    grid = np.pad(space.grid, ((0, 0), (0, 1)), constant_values=OUTSIDE)
+    for name, applies, by in (("a", size == 1, 1), ("b", size > 1, 1), ("c", size > 1, -1)):
+        others = grid[size, earliest + by]
+        states = np.flatnonzero(
+            applies & (others != OUTSIDE) & (np.minimum(earliest, earliest + by) >= least)
+        )
+        own, theirs = ((chain.actions[:, each] > 0) == (name == "c") for each in (states, others[states]))
+        count = counts[name, False]
+        for phase, place in np.argwhere(own & ~theirs)[:_EXAMPLES].tolist():
+            count.note(False, space.credits(states[place]), space.credits(others[states[place]]), phase)
+        count.pairs, count.violations = int(own.sum()), int((own & ~theirs).sum())
+
+
+def _check_full(chain: Chain, reachable: Flags, ask: Ask, counts: dict[Any, _Count]) -> None:
+    stations = [chain.space.credits(state) for state in range(1, len(chain.space))]
+    rows = dict(zip(stations, chain.actions.T[1:].tolist(), strict=True))
+    phases = range(len(chain.actions))
+
+    @cache
+    def actions(credits: Credits) -> list[int]:
+        return rows[credits] if chain.complete else [ask(credits, phase) for phase in phases]
+
+    for credits in stations:
+        for name, other, premise in _monotone_pairs(chain, credits):
+            sunk = not chain.model.after_arrival and 1 in (credits[0], other[0])
+            for phase, own, theirs in zip(phases, actions(credits), actions(other), strict=True):
+                if bool(own) == premise:
+                    counts[name, sunk].note(bool(theirs) == premise, credits, other, phase)
+    seen = {credits for credits, times in zip(stations, reachable[:, 1:].sum(axis=0), strict=True) if times}
+    _check_unreachable(stations, actions, seen, counts)
+
+
 def _monotone_pairs(chain: Chain, credits: Credits) -> Iterator[tuple[str, Credits, bool]]:
     """The property, the other state, and whether the property is about releasing."""
     if credits[-1] < chain.model.deadline:
         yield "b" if credits[1:] else "a", _shifted(credits, 1), False
     if credits[1:] and credits[0] > 1:
         yield "c", _shifted(credits, -1), True
-    for place in range(len(credits) if credits[1:] and not chain.compact else 0):
+    for place in range(len(credits) if credits[1:] else 0):
         least = credits[place - 1] + chain.model.distinct_credits if place else 1
         if credits[place] > least:
             yield "c", (*credits[:place], credits[place] - 1, *credits[place + 1 :]), True

@@ -14,7 +14,7 @@ from platoonsim.reachability.chain import chain_of
 from platoonsim.reachability.counting import count_reachable, follows_every_state
 from platoonsim.reachability.graph import state_graph
 from platoonsim.reachability.properties import check_properties
-from platoonsim.scenario.loading import Scenario
+from platoonsim.scenario.loading import Scenario, pick_point
 from platoonsim.scenario.point import DEFAULT_SLOTS
 from platoonsim.solvers.full_space import count_states
 
@@ -41,7 +41,7 @@ class Reachability(Results):
 
     def graph(self, point: int = 0) -> Any:
         """The networkx DiGraph of one sweep point."""
-        return self._graphs[point]
+        return pick_point(self._graphs, point)
 
 
 def reach_scenario(scenario: Scenario, progress: Progress) -> Reachability:

@@ -75,12 +75,11 @@ def fit_files(name: str, traffic: Traffic, fit: Fit, slot: float, share: float) 
         deadlines=[
             format_duration(slots * slot) for slots in sorted({-(-deadline * n // 4) for n in (1, 2, 4, 6)})
         ],
-        slots=max(1, round(30 * 24 * HOUR / slot)),
+        slots=format_duration(round(30 * DAY / slot) * slot),
         why_constant=fit.why_constant,
-        slots_per_step=round(fit.step / slot),
+        step=format_duration(fit.step),
         rates=[
-            (f"{rate * slot * share:.6g}", clock_time(step * fit.step), f"{rate * HOUR * share:.1f}")
-            for step, rate in enumerate(fit.rates)
+            (f"{rate * HOUR * share:.6g}/h", clock_time(n * fit.step)) for n, rate in enumerate(fit.rates)
         ],
     )
     return {"scenario.yaml": f"{scenario.rstrip()}\n", **_plot(name, fit)}

@@ -81,6 +81,8 @@ class Checker:
             )
         label = None if entry.get("label") is None else TEXT.read(entry["label"])
         swept = [str(path[2]) for path in self._swept if path[:2] == ("policies", place) and path[2:]]
+        if label is None and getattr(entry["use"], "__name__", "") == "<lambda>":
+            label = f"lambda {place + 1}"
         use = str(entry["use"]) if isinstance(entry["use"], str) else entry["use"]
         return specify(use, label, natural(parameters), self._folders(("policies", place)), swept)
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path as FilePath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from platoonsim.base import limits
 from platoonsim.base.errors import InputError, TooLargeError, suggest
@@ -25,6 +25,7 @@ from platoonsim.scenario.values import TEXT
 if TYPE_CHECKING:
     from platoonsim.model.station import Model
 
+Item = TypeVar("Item")
 _PACKAGE = FilePath(__file__).parents[1]
 _MOST_PROBLEMS = 40
 _SET, _OVERRIDE = "--set", "override"  # where a value came from, if not from the file
@@ -44,7 +45,7 @@ class Scenario:
 
     def model(self, point: int = 0) -> "Model":
         """The model at one point of the sweep, counted from 0."""
-        return self._points[point].build_model()
+        return pick_point(self._points, point).build_model()
 
     @property
     def parameters(self) -> list[dict[str, Any]]:
@@ -85,6 +86,12 @@ def load_scenario(source: ScenarioLike, overrides: Mapping[str, Any] | None = No
         except InputError as error:
             problems.append(f"{where}: {key}: {error}")
     return _expand(data, origin, folder, name, problems, Shared(notes))
+
+
+def pick_point(by_point: Sequence[Item], point: int) -> Item:
+    if not -len(by_point) <= point < len(by_point):
+        raise InputError(f"There is no point {point}; the sweep has points 0 to {len(by_point) - 1}.")
+    return by_point[point]
 
 
 def parse_overrides(settings: Iterable[str]) -> dict[str, Any]:

@@ -8,10 +8,12 @@ from platoonsim.base.arrays import Floats
 from platoonsim.base.errors import InputError
 from platoonsim.traces.sheet import Row, Sheet, fold, is_numeric
 
-_COUNT_NAME = re.compile(r"count|volume|flow|total|trucks|vehicles|lorries|hgv|anzahl|lkw")
+_COUNT_NAME = re.compile(r"\b(counts?|volume|vol|flow|total|trucks|vehicles|lorries|hgvs?|anzahl|lkw)\b")
+# Only a whole name rules a column out: 'Lane' says where, but 'Lane 1' holds that lane's counts.
 _OTHER_NAME = re.compile(
-    r"speed|mph|km/?h|kph|class|lane|channel|site|station|direction|length|weight|axle|interval|gap|headway"
-    r"|number$|id\b|\b(no|nr)\b|^#$"
+    r"(site|station|location|lane|channel|class|direction|(time )?interval|row|id|no|#)"
+    r" ?(id|no|nr|number|code|name)?\.?"
+    r"|((avg|average|mean)\.? )?(speed\b.*|mph|km/?h|kph)"
 )
 _MISSING = {"", "-", "--", "–", "—", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]+))?")
@@ -24,20 +26,22 @@ def guess_count_column(sheet: Sheet, taken: list[int], moments: Floats) -> int |
     candidates = []
     for column, name in enumerate(map(fold, sheet.names)):
         cells = [cell for cell in sheet.sample(column) if cell.casefold() not in _MISSING]
-        numeric = 2 * sum(map(is_numeric, cells)) > len(cells)
-        if numeric and column not in taken and (_COUNT_NAME.search(name) or not _OTHER_NAME.search(name)):
+        if (
+            2 * sum(map(is_numeric, cells)) > len(cells)
+            and column not in taken
+            and not _OTHER_NAME.fullmatch(name)
+        ):
             candidates.append(column)
     named = any(_COUNT_NAME.search(fold(sheet.names[column])) for column in candidates)
-    regular = _is_regular(moments)
-    steps = np.diff(np.sort(moments))
-    if not candidates and len(steps) >= 8 and steps.min() == steps.max() >= 60:
+    regularity = _regularity(moments)
+    if not candidates and regularity == 1 and len(moments) > 8:
         raise InputError(
             f"{sheet.source}: the times are evenly spaced, as in a table of counts, but no column looks "
             "like counts. Name one with --count, or give --count none if each row is one vehicle."
         )
-    if not candidates or not (named or regular):
+    if not candidates or (not named and regularity < 0.6):
         return None
-    if len(candidates) == 1 and (regular or (moments % 60 == 0).all()):
+    if len(candidates) == 1 and (regularity > 0.95 or (named and not (moments % 60).any())):
         return candidates[0]
     raise InputError(
         f"{sheet.source}: the counts could be in {sheet.listing(candidates)}. Choose with --count (in a "
@@ -45,12 +49,12 @@ def guess_count_column(sheet: Sheet, taken: list[int], moments: Floats) -> int |
     )
 
 
-def _is_regular(moments: Floats) -> bool:
+def _regularity(moments: Floats) -> float:
+    """1 where times are evenly spaced and each has as many rows, as in a table of counts."""
     distinct, rows = np.unique(moments, return_counts=True)
-    return len(distinct) > 1 and all(
-        np.unique(values, return_counts=True)[1].max() >= 0.6 * len(values)
-        for values in (np.diff(distinct), rows)
-    )
+    if len(distinct) < 2:
+        return 0
+    return min(np.unique(each, return_counts=True)[1].max() / len(each) for each in (np.diff(distinct), rows))
 
 
 def read_counts(sheet: Sheet, rows: list[Row], column: int) -> Floats:

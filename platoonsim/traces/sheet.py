@@ -20,6 +20,7 @@ from platoonsim.traces.stamps import looks_like_time
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE = 300
+COMMENT = re.compile(r"#(?![0-9])|//")  # but #12 is a row's number
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*([eE][-+]?[0-9]+)?")
 
 
@@ -61,6 +62,10 @@ class Sheet:
 
 def fold(name: str) -> str:
     return re.sub(r"[\s_]+", " ", normalize("NFKC", name)).strip().casefold()
+
+
+def lines(numbers: list[int]) -> str:
+    return f"line {', '.join(map(str, numbers[:5]))}{', ...' * (len(numbers) > 5)}"
 
 
 def is_numeric(cell: str) -> bool:
@@ -119,9 +124,9 @@ def _kinds(row: Row) -> dict[int, str]:
 
 
 def _wordiness(row: Row) -> int:
-    return sum(
-        kind == "text" and any(map(str.isalpha, row.cells[place])) for place, kind in _kinds(row).items()
-    )
+    """The cells that could name a column. Units in brackets could not."""
+    words = [row.cells[place] for place, kind in _kinds(row).items() if kind == "text"]
+    return sum(any(map(str.isalpha, cell)) and cell[0] not in "([" for cell in words)
 
 
 def _first_record(rows: list[Row]) -> int | None:
@@ -131,7 +136,7 @@ def _first_record(rows: list[Row]) -> int | None:
     usual = dict(Counter(tuple(shape.items()) for shape in reversed(dated)).most_common(1)[0][0])
     times = [place for place, kind in usual.items() if kind == "time"]
     for place, shape in enumerate(kinds):
-        labelled = rows[place].cells[0].endswith(":") or rows[place].cells[0].startswith("#")
+        labelled = rows[place].cells[0].endswith(":") or COMMENT.match(rows[place].cells[0])
         alike = sum(shape.get(column) == kind for column, kind in usual.items())
         timed = (
             all(shape.get(column) == "time" for column in times)

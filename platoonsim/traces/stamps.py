@@ -25,6 +25,7 @@ _MONTH_NAMES = [
 _MONTHS = {name[:size]: month for month, name in enumerate(_MONTH_NAMES, 1) for size in (3, 4, 9)}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
 _ZONE = r"(?:\s*(?P<utc>z|utc|gmt))?(?:\s*(?P<sign>[-+])(?P<zh>\d\d?)(?::?(?P<zm>\d\d))?)?"
+_ZONE += r"(?: [a-z]{2,3}t)?"  # a name such as CEST: the clock is local already
 _CLOCK = re.compile(
     r"(?P<h>\d\d?)(?:(?P<mark>[:.h])(?P<m>\d\d)(?:[:.](?P<s>\d\d(?:[.,]\d{1,9})?))?)?"
     rf"(?:\s*(?P<half>[ap])\.?\s?m\.?)?{_ZONE}",

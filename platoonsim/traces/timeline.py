@@ -10,7 +10,7 @@ from platoonsim.base.arrays import Floats
 from platoonsim.base.errors import InputError
 from platoonsim.base.units import DAY, HOUR
 from platoonsim.traces.sheet import Row, Sheet, fold, is_numeric
-from platoonsim.traces.stamps import Date, Stamp, looks_like_time, split_stamp
+from platoonsim.traces.stamps import Date, Stamp, split_stamp
 
 _EPOCH = datetime.date(1970, 1, 1)
 _EXCEL_DAYS_AT_EPOCH = 25_569
@@ -18,10 +18,6 @@ _HOUR_NAME = re.compile(r"\b(hour|hr|hh|time|hhmm|stunde|heure|hora|uhrzeit|zeit
 _TIME_NAME = re.compile(r"time|date|epoch|\bts\b")
 _END_NAME = re.compile(r"\b(end|ends|ending|ended|to|until)\b|endtime")
 _PARTS = ("year", "month", "day")
-_REMARK = re.compile(
-    r"#|//|[-=_* ]+$|\(|(grand |sub)?totals?\b|sum\b|average\b|source\b|notes?\b"
-    r"|end of|generated|exported|page \d"
-)
 _OPTION = "--time (in a scenario, 'time' under arrivals)"
 
 
@@ -33,8 +29,8 @@ class Timeline(NamedTuple):
 
 
 def read_timeline(sheet: Sheet, names: tuple[str, ...], order: str | None) -> Timeline:
-    _drop_remarks(sheet)
-    columns = [sheet.column(name) for name in names] or _guess_columns(sheet)
+    half_days = _join_half_days(sheet)
+    columns = [column for column in map(sheet.column, names) if column != half_days] or _guess_columns(sheet)
     stamps, numbered_from_one = _stamps(sheet, columns)
     days = _day_numbers(sheet, [stamp.date for stamp in stamps if stamp.date], order)
     seconds = np.array([stamp.seconds or 0 for stamp in stamps], float)
@@ -56,27 +52,15 @@ def read_timeline(sheet: Sheet, names: tuple[str, ...], order: str | None) -> Ti
     )
 
 
-def _drop_remarks(sheet: Sheet) -> None:
-    """Totals, comments, rules and repeated headers are skipped by name. Other odd rows are errors later."""
-    header, skipped = [fold(name) for name in sheet.names], []
-    for row in sheet.rows:
-        first = next(cell for cell in row.cells if cell).casefold()
-        remark = _REMARK.match(first) and (first[0] in "#/" or not any(map(looks_like_time, row.cells)))
-        if remark or (fold(first) in header and [fold(cell) for cell in row.cells] == header):
-            skipped.append(row.line)
-    if skipped:
-        unwanted = set(skipped)
-        sheet.rows = [row for row in sheet.rows if row.line not in unwanted]
-        sheet.notes.append(
-            f"{sheet.source}: skipped {len(skipped)} row(s) of totals, comments or repeated headers "
-            f"({lines(skipped)})."
-        )
-    if not sheet.rows:
-        raise InputError(f"{sheet.source}: there are no records below the header.")
-
-
-def lines(numbers: list[int]) -> str:
-    return f"line {', '.join(map(str, numbers[:5]))}{', ...' * (len(numbers) > 5)}"
+def _join_half_days(sheet: Sheet) -> int | None:
+    """Move a column of AM and PM into the times before it, and return its position."""
+    for column in range(1, len(sheet.names)):
+        cells = sheet.sample(column)
+        if cells and all(cell.casefold().replace(".", "") in ("am", "pm") for cell in cells):
+            for row in sheet.rows:
+                row.cells[column - 1] += f" {row.cells[column]}"
+            return column
+    return None
 
 
 def _guess_columns(sheet: Sheet) -> list[int]:
@@ -119,9 +103,9 @@ def _stamps(sheet: Sheet, columns: list[int]) -> tuple[list[Stamp], bool]:
         texts = [joined, *texts[len(_PARTS) :]]
     from_one = False
     for place, cells in enumerate(texts):
-        if len(texts) > 1 and all(
-            re.fullmatch(r"[0-9]{1,6}([.,]0+)?", cell) and not _serial(cell) for cell in cells
-        ):
+        if all(map(_serial, cells)) and not place and not all(map(split_stamp, cells)):
+            texts[place] = [str(_serial(cell)) for cell in cells]
+        elif len(texts) > 1 and all(re.fullmatch(r"[0-9]{1,6}([.,]0+)?", cell) for cell in cells):
             numbers = [int(re.split("[.,]", cell)[0]) for cell in cells]
             from_one = max(numbers) == 24 and min(numbers) >= 1
             texts[place] = _clock_texts(
@@ -129,10 +113,7 @@ def _stamps(sheet: Sheet, columns: list[int]) -> tuple[list[Stamp], bool]:
             )
     stamps = []
     for row, *cells in zip(sheet.rows, *texts, strict=True):
-        parts = [
-            split_stamp(cell) or _serial(cell) or (_clock_part(cell) if len(cells) > 1 else None)
-            for cell in cells
-        ]
+        parts = [split_stamp(cell) or (_clock_part(cell) if len(cells) > 1 else None) for cell in cells]
         date = next((part.date for part in parts if part and part.date), None)
         if not all(parts) or date is None:
             written = " ".join(row.cells[column] for column in columns).strip()[:60]
@@ -168,16 +149,15 @@ def _clock_part(cell: str) -> Stamp | None:
     return split_stamp(cell.replace(".", ":"))
 
 
-def _serial(cell: str) -> Stamp | None:
-    """Seconds or milliseconds since 1970, or a spreadsheet's day number."""
-    if not re.fullmatch(r"(?:[34][0-9]{4}|1[0-9]{9}|1[0-9]{12})(?:[.,][0-9]+)?", cell):
+def _serial(cell: str) -> datetime.datetime | None:
+    """A spreadsheet's day number, or seconds or milliseconds since 1970."""
+    if not re.fullmatch(r"(?:[3-6][0-9]{4}|[1-3]?[0-9]{9}|[1-3]?[0-9]{12})(?:[.,][0-9]+)?", cell):
         return None
     value = float(cell.replace(",", "."))
     seconds = (
         round((value - _EXCEL_DAYS_AT_EPOCH) * DAY) if value < 1e5 else value / (1000 if value > 1e11 else 1)
     )
-    day = _EPOCH + datetime.timedelta(days=seconds // DAY)
-    return Stamp(Date((day.year, day.month, day.day), ("ymd",)), seconds % DAY)
+    return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=seconds)
 
 
 def _day_numbers(sheet: Sheet, dates: list[Date], order: str | None) -> dict[Date, int]:

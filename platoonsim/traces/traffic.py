@@ -10,10 +10,12 @@ import numpy as np
 
 from platoonsim.base.arrays import Flags, Floats
 from platoonsim.base.errors import InputError, suggest
-from platoonsim.base.units import DAY, HOUR, format_duration
-from platoonsim.traces.counts import guess_count_column, read_counts
+from platoonsim.base.units import DAY, HOUR
+from platoonsim.traces.counts import guess_count_column
+from platoonsim.traces.intervals import read_intervals
+from platoonsim.traces.remarks import drop_remarks, names_a_total
 from platoonsim.traces.sheet import Sheet, fold, read_sheet
-from platoonsim.traces.timeline import Timeline, lines, read_timeline
+from platoonsim.traces.timeline import Timeline, read_timeline
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -65,6 +67,9 @@ def read_traffic(path: Path, options: Options) -> Traffic:
     if options.date_order not in (None, *DATE_ORDERS):
         raise InputError(f"--date-order must be one of {', '.join(DATE_ORDERS)}, not '{options.date_order}'.")
     sheet = read_sheet(path)
+    drop_remarks(
+        sheet, keep_totals=any(map(names_a_total, ",".join(options.only).replace("=", ",").split(",")))
+    )
     timeline = read_timeline(sheet, options.time, options.date_order)
     kept, filtered = _selection(sheet, options.only)
     if options.count is None:
@@ -137,57 +142,11 @@ def _from_log(sheet: Sheet, timeline: Timeline, kept: Flags) -> Traffic:
 
 
 def _from_counts(sheet: Sheet, timeline: Timeline, kept: Flags, column: int) -> Traffic:
-    rows = [row for row, keep in zip(timeline.rows, kept, strict=True) if keep]
-    counts, moments = read_counts(sheet, rows, column), np.round(timeline.moments[kept])
-    steps, how_often = np.unique(np.diff(np.unique(moments)), return_counts=True)
-    if not len(steps):
-        raise InputError(
-            f"{sheet.source}: counts need at least two different times, to show how long an interval is."
-        )
-    width = float(steps[how_often >= how_often.max() / 4].min())
-    starts, interval_of_row, rows_each = np.unique(
-        _interval_starts(sheet, moments, width, timeline.marks_end), return_inverse=True, return_counts=True
-    )
-    totals = np.bincount(interval_of_row, counts).astype(float)
-    sheet.notes.append(
-        f"{sheet.source}: read as counts of '{sheet.names[column]}' per {format_duration(width)}."
-    )
-    if rows_each.max() > 1:
-        uneven = f" Intervals have from {rows_each.min()} to {rows_each.max()} rows." * (
-            len(set(rows_each)) > 1
-        )
-        sheet.notes.append(
-            f"{sheet.source}: rows of one interval are added up; --only picks a lane, direction or "
-            f"site.{uneven}"
-        )
-    if missing := [row.line for row, count in zip(rows, counts, strict=True) if np.isnan(count)]:
-        sheet.notes.append(
-            f"{sheet.source}: {len(missing):,} row(s) have no count ({lines(missing)}); their intervals are "
-            "gaps."
-        )
-    starts, totals = starts[~np.isnan(totals)], totals[~np.isnan(totals)]
-    if not len(starts):
-        raise InputError(f"{sheet.source}: column '{sheet.names[column]}' holds no counts.")
+    starts, width, counts, trucks = read_intervals(sheet, timeline, kept, column)
     breaks = np.flatnonzero(np.diff(starts) > width)
     spans = np.column_stack([starts[np.append(0, breaks + 1)], starts[np.append(breaks, -1)] + width])
     _note_gaps(sheet, spans)
-    return Traffic(starts, width, totals, spans, float(np.nansum(counts)), sheet.notes)
-
-
-def _interval_starts(sheet: Sheet, moments: Floats, width: float, marks_end: bool) -> Floats:
-    past = moments % width
-    if np.ptp(past) > 0:
-        sheet.notes.append(
-            f"{sheet.source}: the times are not evenly spaced; each row is put in its "
-            f"{format_duration(width)} interval."
-        )
-        late = marks_end or float(np.median(past)) >= width - 60 > 0
-        return (np.round(moments / width) - late) * width
-    if past[0] and width - past[0] in (1, 60):  # 00:14 is the last minute of the interval from 00:00
-        return moments - past
-    if marks_end:
-        sheet.notes.append(f"{sheet.source}: each time is read as the end of its interval.")
-    return moments - width * marks_end
+    return Traffic(starts, width, counts, spans, trucks, sheet.notes)
 
 
 def _note_gaps(sheet: Sheet, spans: Floats) -> None:

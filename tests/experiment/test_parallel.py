@@ -117,6 +117,11 @@ def test_resuming_gives_the_rows_of_an_unbroken_run(stop, cli):
     assert "Cannot resume" in cli("run", path, "--out", "out", "--resume").err
     write("study/helper.py", "CHANCE = 0.1")
 
+    with command("run", path, "--out", "out", pause=60) as forgetting:  # without --resume
+        assert "--resume would continue" in forgetting.stderr.readline()
+        forgetting.kill()
+    assert finished_tasks("out") >= 10
+
     resumed = cli("run", path, "--out", "out", "--resume")
     assert "Resuming" in resumed.err
     assert everything(platoonsim.load_results("out")) == everything(platoonsim.run(path))

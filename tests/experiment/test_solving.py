@@ -152,3 +152,21 @@ def test_a_long_sweep_prints_a_short_table(cli):
     )
     assert len(done.out.splitlines()) < 40
     assert "370 more points" in done.out
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: platoonsim.solve(scenario(), horizon=2.5), "horizon must be a whole number"),
+        (lambda: platoonsim.run(scenario(), events=True), "events must be a whole number"),
+        (lambda: platoonsim.solve(scenario()).policy(5), "no point 5"),
+        (lambda: platoonsim.reach(scenario()).graph(3), "no point 3"),
+        (
+            lambda: platoonsim.run(scenario(L=5), [platoonsim.solve(scenario()).policy()]),
+            "solved for another station",
+        ),
+    ],
+)
+def test_a_wrong_call_is_our_own_error(call, words):
+    with pytest.raises(platoonsim.InputError, match=words):
+        call()

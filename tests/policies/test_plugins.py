@@ -157,6 +157,21 @@ def test_a_false_promise_is_refused(make, words, engine):
         platoonsim.run(scenario(simulation__slots=200_000), [make()], engine=engine)
 
 
+@pytest.mark.parametrize(
+    "tick", ["import counter\ntick = lambda: counter.tick()", "from counter import tick"]
+)
+def test_memory_in_a_helper_module_is_found(tick):
+    write("counter.py", "calls = 0\ndef tick():\n    global calls\n    calls += 1\n    return calls")
+    write("rules.py", tick + DEADLINE_RULE.replace("<= 2", "<= 2 or tick() > 50_000"))
+    with pytest.raises(platoonsim.PolicyError, match="marked stationary, but"):
+        only_row("rules.py:rule", simulation__slots=200_000)
+
+
+def test_unlabelled_lambdas_are_numbered():
+    rows = platoonsim.run(scenario(), [lambda view: True, lambda view: False]).rows
+    assert [row["policy"] for row in rows] == ["lambda 1", "lambda 2"]
+
+
 def test_an_honest_cache_or_counter_is_no_false_promise():
     cache, calls = {}, [0]
 

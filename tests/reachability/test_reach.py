@@ -145,6 +145,13 @@ def test_the_largest_figure_is_counted_exactly():
     )
 
 
+def test_broken_properties_are_caught_on_the_compact_graph():
+    policy = stationary(lambda view: view.earliest in (2, 50), compact=True)
+    checks = platoonsim.reach(scenario(L=5, T=100), policy).rows[0]["properties"]
+    assert [checks[name]["violations"] for name in "abc"] == [1, 3, 3]
+    assert checks["a"]["examples"] == [{"state": [49], "other": [50], "phase": 0}]
+
+
 def test_a_plug_in_at_a_long_deadline_is_explored():
     policy = stationary(lambda view: view.waiting >= 2 or view.earliest <= 2)
     [row] = platoonsim.reach(scenario(L=20, T=100), policy).rows

@@ -69,6 +69,12 @@ def test_one_rate_where_a_profile_is_not_warranted(counts, slot, why):
     assert platoonsim.load_scenario(document["scenario"]).model().arrivals.phases == 1
 
 
+def test_another_slot_length_leaves_the_fitted_traffic_as_it_is():
+    path = platoonsim.fit(counts_file(range(10, 250, 10)), "1min", "out")["scenario"]
+    arrivals = platoonsim.load_scenario(path, {"station.slot": "5min"}).model().arrivals
+    assert (arrivals.phases, arrivals.means[0]) == (288, pytest.approx(10 / 12))
+
+
 def test_bursty_traffic_and_quiet_weekends_are_called_so():
     note = platoonsim.fit(counts_file([100] * 24 * 5 + [20] * 24 * 2), "1min", "out")["burstiness"]
     assert "burstier than the fit" in note

@@ -65,6 +65,12 @@ CLEAN = table("time,trucks", "{t},{n}")
         table("date,time,count", "{t:%d%m%Y},{t:%H%M},{n}"),
         table("year,month,day,hour,count", "{t.year},{t.month},{t.day},{t.hour},{n}"),
         table("stamp,count", "{t:%Y%m%d%H%M},{n}"),
+        table("date,time,count", "{t:%F},{t.hour}0000,{n}"),
+        table("date,time,AM/PM,count", "{t:%F},{t:%I:%M},{t:%p},{n}"),
+        table("time,count", "{t} CEST,{n}"),
+        table("id,time,Location,Number", "#{t.hour},{t},4,{n}"),
+        table("time,lane,count", "{t},1,{n}\n{t},2,0\n{t},Total,{n}"),
+        table("date,time,count", "{t:%F},{t:%T},{n}") + "2024-03-14,Total,960",
         table("stamp,count", "{t:%Y%m%dT%H%M%S}Z,{n}"),
         table("when;count", "{t:%A, %B %d, %Y %H:%M};{n}"),
         table("period ending,count", lambda t, n: f"{t + timedelta(hours=1)},{n}"),
@@ -137,6 +143,47 @@ def test_missing_rows_and_blank_counts_are_gaps():
     assert "2 gap(s), 5.00 hours" in traffic.notes[-1]
 
 
+@pytest.mark.parametrize("year", [1984, 1999, 2034, 2089])
+def test_unix_times_and_day_numbers_of_other_years(year):
+    hours = [moment.replace(year=year) for moment in HOURS]
+    for write_time in (lambda t: seconds([t])[0], lambda t: (t - datetime(1899, 12, 30)) / timedelta(1)):
+        text = "time,count\n" + "".join(f"{write_time(moment)},5\n" for moment in hours)
+        assert read(text).starts.tolist() == seconds(hours)
+
+
+def test_a_county_is_not_a_count():
+    assert read(table("time,County", "{t:%F %R},17", PASSINGS)).trucks == len(PASSINGS)
+
+
+def test_a_row_of_units_is_not_the_header():
+    assert (
+        read(table("Time,Cars,Trucks\n(local),(veh),(veh)", "{t},1,{n}"), count="trucks").counts.tolist()
+        == COUNTS
+    )
+
+
+def test_an_hourly_flow_is_scaled_and_an_error_code_is_pointed_out():
+    quarters = [START + timedelta(minutes=15 * n) for n in range(30)]
+    assert read(table("time,flow (veh/h)", "{t},{n}", quarters)).counts.tolist() == [n / 4 for n in COUNTS]
+    assert "over 20 times the usual (line 32)" in read(CLEAN + "2024-03-14 06:00,99999").notes[-1]
+
+
+def test_an_interval_that_lacks_a_lane_is_a_gap():
+    text = table("time,lane,count", lambda t, n: f"{t},1,40" + f"\n{t},2,40" * (t.hour < 4))
+    assert read(text).counts.tolist() == [80] * 8
+
+
+def test_a_class_without_a_row_did_not_come():
+    text = table("time,class,count", lambda t, n: f"{t},2,40" + f"\n{t},9,1" * (t.hour % 3 == 0))
+    traffic = read(text, only=("class=9",))
+    assert (traffic.counts.tolist(), len(traffic.spans)) == ([1, 0, 0] * 10, 1)
+
+
+def test_the_total_rows_can_be_asked_for():
+    text = table("time,lane,count", "{t},1,2\n{t},Total,{n}")
+    assert read(text, only=("lane=total",)).counts.tolist() == COUNTS
+
+
 def test_lanes_are_added_up_or_picked():
     text = table("time,lane,count", "{t},1,{n}\n{t},2,1")
     assert read(text).counts.tolist() == [count + 1 for count in COUNTS]
@@ -147,6 +194,22 @@ def test_lanes_are_added_up_or_picked():
     ("text", "options", "message"),
     [
         (table("time,cars,trucks", "{t},1,{n}"), {}, "could be in 'cars', 'trucks'. Choose with --count"),
+        (table("time,Class 9,Total", "{t},1,{n}"), {}, "could be in 'Class 9', 'Total'"),
+        (table("time,Lane 1,Lane 2,Occupancy", "{t},1,{n},3"), {}, "could be in 'Lane 1', 'Lane 2', 'Occ"),
+        (
+            table("time,GVW", "{t},{n}", [START + timedelta(minutes=n + n // 4) for n in range(30)]),
+            {},
+            "could be in 'GVW'",
+        ),
+        (
+            table(
+                "time,count",
+                "{t},{n}",
+                [START + timedelta(minutes=max(15 * n, 60 * n - 540)) for n in range(30)],
+            ),
+            {},
+            "interval changes.*15min and 1h",
+        ),
         (table("time,remark", "{t},fine"), {}, "evenly spaced.*--count"),
         (table("start,end,count", "{t},{t},{n}"), {}, "several columns could give the time.*--time"),
         (table("time,count", "{t},1.234"), {}, "decimals or thousands"),
