@@ -14,8 +14,9 @@ from platoonsim.model.stream import ArrivalStream, Replication
 from platoonsim.solvers.hindsight import best_schedule
 from platoonsim.solvers.tables import Table
 
-# Slots drawn at once: few enough to stay in the cache, and enough that threads seldom wait for the GIL.
-CHUNK = 1 << 18
+# Slots drawn at once. Long chunks make threads wait for the GIL less often, but a queue's arrays are several
+# times those of an automaton, and must stay in the cache.
+_QUEUE_CHUNK, _AUTOMATON_CHUNK = 1 << 18, 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +54,27 @@ class CompiledRun:
             if isinstance(program, Automaton):
                 by_stride[program.stride][number] = program
         self._banks = [Bank(list(automata.values())) for automata in by_stride.values()]
+        arrivals = self._model.arrivals
+        light = not self._stepped and arrivals.phases == len(self._model.classes) == 1
+        # Heavy traffic has many trucks to a slot, so fewer slots to a chunk.
+        self._chunk = _AUTOMATON_CHUNK if light else _QUEUE_CHUNK // min(1 + arrivals.most_per_slot // 32, 64)
         self._order = [*self._stepped, *(number for automata in by_stride.values() for number in automata)]
 
     def simulate(
         self,
         replication: Replication,
         on_slots: Callable[[int], None] = lambda slots: None,
-        chunk: int = CHUNK,
+        chunk: int | None = None,
     ) -> list[Tally]:
         stream = ArrivalStream(self._model, replication.seed, replication.number)
         steppers = [program.start(replication) for program in self._stepped.values()]
         deadlines = {stepper.deadlines for stepper in steppers}
-        # Heavy traffic gets shorter chunks, so that a chunk's trucks stay in the cache too.
-        chunk = max(1, chunk // min(1 + self._model.arrivals.most_per_slot // 16, 64))
+        size = chunk or self._chunk
         for bank in self._banks:
             bank.restart()
 
         def advance(done: int, slots: int) -> list[Tally]:
-            for arrivals in stream.chunks(slots, chunk):
+            for arrivals in stream.chunks(slots, size):
                 trucks = {each: lay_out(arrivals, each, done) for each in deadlines}
                 for stepper in steppers:
                     stepper.feed(*trucks[stepper.deadlines])

@@ -38,7 +38,8 @@ class Tally(NamedTuple):
     def closed(self, present: Iterable[tuple[int, int]]) -> "Tally":
         """A copy of a running tally, completed with (class, slots held) of each truck still there."""
         waits = self.waits.copy()
-        count, held = [0] * len(waits), waits.dot(np.arange(waits.shape[1])).tolist()
+        # Not a dot product, which would hand over the GIL for so little.
+        count, held = [0] * len(waits), (waits * np.arange(waits.shape[1])).sum(axis=1).tolist()
         for truck_class, slots in present:
             count[truck_class] += 1
             held[truck_class] += slots
