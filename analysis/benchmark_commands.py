@@ -1,4 +1,4 @@
-"""Whole processes: the paper's scenarios, start-up, memory and long sweeps. About five minutes."""
+"""Whole processes: the paper's scenarios, start-up, memory and long sweeps. About seven minutes."""
 
 import json
 import tempfile

@@ -1,4 +1,4 @@
-"""The engines against plain SimPy, through `platoonsim.run`. About three minutes."""
+"""The engines against plain SimPy, through `platoonsim.run`. About five minutes."""
 
 from statistics import median
 from typing import Any
