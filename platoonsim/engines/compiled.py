@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from platoonsim.base.arrays import Ints
-from platoonsim.engines.automaton import Automaton, Bank
+from platoonsim.engines.automaton import Automaton
+from platoonsim.engines.bank import Bank
 from platoonsim.engines.rule import Rule
 from platoonsim.engines.stepper import Stepper, lay_out
 from platoonsim.engines.tally import Tally

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from platoonsim.base import limits
 from platoonsim.base.errors import InputError, PolicyError, TooLargeError, suggest
 from platoonsim.base.progress import Progress
-from platoonsim.engines.automaton import MOST_AUTOMATA
+from platoonsim.engines.bank import MOST_AUTOMATA
 from platoonsim.experiment.exact import exact_cost, model_notes, preparer_for
 from platoonsim.experiment.results import Row
 from platoonsim.experiment.work import Bundle, Task

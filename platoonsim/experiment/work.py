@@ -11,7 +11,7 @@ import numpy as np
 from platoonsim.base.arrays import Floats
 from platoonsim.base.errors import PolicyError
 from platoonsim.base.shipping import unpack
-from platoonsim.engines.automaton import MOST_AUTOMATA
+from platoonsim.engines.bank import MOST_AUTOMATA
 from platoonsim.engines.compiled import CompiledRun, Program, compile_table
 from platoonsim.engines.simpy_engine import simulate
 from platoonsim.engines.tally import Tally
