@@ -14,6 +14,7 @@ from platoonsim.base.errors import InputError, PolicyError
 from platoonsim.base.numbers import read_whole
 from platoonsim.base.progress import SILENT, Progress
 from platoonsim.reports.folder import Files, OutputFolder
+from platoonsim.reports.painter import painter
 from platoonsim.scenario.loading import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
@@ -61,24 +62,26 @@ def run(
     if resume and out is None:
         raise InputError("resume needs out, the folder of the interrupted run.")
     folder = None if out is None else OutputFolder(out, _RUN_FILES)
-    from platoonsim.experiment.backends import dask_client
+    # Only the command line starts a process unasked.
+    with painter(aside=_progress is not SILENT) as paint:
+        from platoonsim.experiment.backends import dask_client
 
-    with dask_client(scheduler) as client:
-        from platoonsim.experiment.journal import discard_journal
-        from platoonsim.experiment.plan import make_plan
-        from platoonsim.experiment.running import execute
+        with dask_client(scheduler) as client:
+            from platoonsim.experiment.journal import discard_journal
+            from platoonsim.experiment.plan import make_plan
+            from platoonsim.experiment.running import execute
 
-        plan = make_plan(loaded, engine, _progress)
-        results = execute(plan, jobs, client, folder.path if folder else None, resume, events, _progress)
-    if not results.rows:
-        if folder:
-            discard_journal(folder.path)
-        raise PolicyError("\n".join(results._errors()))
+            plan = make_plan(loaded, engine, _progress)
+            results = execute(plan, jobs, client, folder.path if folder else None, resume, events, _progress)
+        if folder and results.rows:
+            from platoonsim.reports.run_files import run_files
+
+            files = run_files(results, plan.cells, paint(results.rows, loaded.name))
+            _write(folder, "results.json", files, results, _progress)
     if folder:
-        from platoonsim.reports.run_files import run_files
-
-        _write(folder, "results.json", run_files(results, plan.cells), results, _progress)
         discard_journal(folder.path)
+    if not results.rows:
+        raise PolicyError("\n".join(results._errors()))
     return _warned(results, _progress)
 
 

@@ -147,7 +147,9 @@ def _run_slots(
 
 
 @kernel
-def _read_back(cells: Ints, cell_starts: Ints, stride: int, uses: _Uses, does: _Effects, counts: Ints) -> None:
+def _read_back(
+    cells: Ints, cell_starts: Ints, stride: int, uses: _Uses, does: _Effects, counts: Ints
+) -> None:
     """Turn visits into the counts of each automaton's flat tally, clearing them."""
     lane_firsts, following, times = uses
     lanes, firsts, starts, effects = does

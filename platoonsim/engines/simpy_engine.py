@@ -22,6 +22,7 @@ from platoonsim.model.view import CompactView, LiveView, View
 COUNTDOWN, ARRIVE, CLOSE = range(3)
 TICKS = 3
 CHUNK = 1 << 14  # slots drawn at once
+_GLANCE = 64
 
 
 class Event(NamedTuple):
@@ -48,6 +49,18 @@ def event_log(policy: Policy, replication: Replication, slots: int) -> list[Even
     """The events of a replication's first `slots` slots, warm-up included."""
     events: list[Event] = []
     _Station(policy, replication, events.append, min(CHUNK, slots)).run(slots, lambda slots: None)
+    return events
+
+
+def first_trucks(policy: Policy, replication: Replication, slots: int, trucks: int) -> list[Event]:
+    """The part of `event_log` about the first so many trucks. It stops soon after they have left."""
+    events: list[Event] = []
+    station = _Station(policy, replication, events.append, min(CHUNK, slots))
+    for done in range(0, slots, _GLANCE):
+        station.run(min(_GLANCE, slots - done), lambda slots: None)
+        events[:] = [event for event in events if event.truck < trucks]
+        if len(events) == 2 * trucks:
+            break
     return events
 
 

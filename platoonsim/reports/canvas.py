@@ -1,6 +1,5 @@
 """Matplotlib without pyplot, so that no display is needed and the caller's settings stay as they were."""
 
-import base64
 import io
 import warnings
 from collections.abc import Iterator
@@ -60,5 +59,9 @@ def both_formats(name: str, figure: Figure) -> dict[str, bytes]:
     return {f"{name}.{kind}": render(figure, kind) for kind in ("png", "svg")}
 
 
-def data_uri(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+@drawing()
+def load_fonts() -> None:
+    """Load the fonts and image writers now, by drawing a figure that nobody sees."""
+    figure = new_figure(1, 1)
+    figure.text(0, 0, "0")
+    both_formats("", figure)

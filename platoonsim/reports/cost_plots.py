@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from platoonsim.experiment.events import spread
 from platoonsim.experiment.results import Row
-from platoonsim.reports.canvas import line_style, new_figure
+from platoonsim.reports.canvas import both_formats, drawing, line_style, new_figure
+from platoonsim.reports.excerpt import spread
 from platoonsim.reports.plain import printable
 from platoonsim.reports.verdicts import SIZE_KEYS
 from platoonsim.reports.wording import SYMBOLS, money, number, point_name, setting
@@ -22,6 +22,14 @@ _MEASURES = {
 _MOST_PANELS = 6
 _MOST_MARKED = 25
 _MOST_TICKS = 12
+
+
+@drawing()
+def run_images(rows: list[Row], title: str) -> dict[str, bytes]:
+    images = both_formats("cost", cost_figure(rows, title))
+    if figure := heat_map(rows, title):
+        images |= both_formats("heatmap", figure)
+    return images
 
 
 def solved_as_rows(rows: list[Row]) -> list[Row]:

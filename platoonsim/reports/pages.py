@@ -1,5 +1,6 @@
 """Self-contained HTML pages, from autoescaped templates."""
 
+import base64
 from functools import cache
 from typing import Any
 
@@ -12,6 +13,10 @@ from platoonsim.reports.plain import printable
 
 def render_page(template: str, **values: Any) -> str:
     return printable(_environment().get_template(template).render(version=VERSION, format=FORMAT, **values))
+
+
+def data_uri(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
 @cache

@@ -6,12 +6,12 @@ from platoonsim.base.files import stamp
 from platoonsim.experiment.results import Results
 from platoonsim.reachability.report import Reachability
 from platoonsim.reports import state_plots, tables, wording
-from platoonsim.reports.canvas import both_formats, data_uri, drawing, new_figure
+from platoonsim.reports.canvas import both_formats, drawing, new_figure
 from platoonsim.reports.claims import ABOUT, NEGLIGIBLE_GAP, Claim
 from platoonsim.reports.cost_plots import draw_lines
 from platoonsim.reports.folder import Files
 from platoonsim.reports.formats import as_csv, as_json
-from platoonsim.reports.pages import render_page
+from platoonsim.reports.pages import data_uri, render_page
 
 
 def paper_document(runs: dict[str, Results], claims: list[Claim]) -> dict[str, object]:

@@ -5,14 +5,14 @@ from typing import Any
 
 import networkx as nx
 
-from platoonsim.experiment.events import spread
 from platoonsim.experiment.results import Row
 from platoonsim.reachability.report import MOST_WRITTEN, Reachability
 from platoonsim.reports import state_plots, tables
-from platoonsim.reports.canvas import data_uri, drawing, new_figure, render
+from platoonsim.reports.canvas import drawing, new_figure, render
+from platoonsim.reports.excerpt import spread
 from platoonsim.reports.folder import Files
 from platoonsim.reports.formats import as_csv, as_json, as_yaml
-from platoonsim.reports.pages import render_page
+from platoonsim.reports.pages import data_uri, render_page
 
 _DETAILED_POINTS = 6
 _TABLE_POINTS = 100

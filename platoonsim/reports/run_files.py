@@ -3,27 +3,22 @@
 from typing import Any
 
 from platoonsim.engines.simpy_engine import Event
-from platoonsim.experiment.events import spread, timeline
+from platoonsim.experiment.events import timeline
 from platoonsim.experiment.plan import Cell
 from platoonsim.experiment.results import Results, Row
 from platoonsim.reports import tables, verdicts, wording
-from platoonsim.reports.canvas import both_formats, data_uri, drawing
-from platoonsim.reports.cost_plots import cost_figure, heat_map
+from platoonsim.reports.excerpt import spread
 from platoonsim.reports.folder import Files
 from platoonsim.reports.formats import as_csv, as_json, as_yaml
-from platoonsim.reports.pages import render_page
+from platoonsim.reports.pages import data_uri, render_page
 
 _TABLE_POINTS = 100
 _DETAILED_POINTS = 6
 _SIZE_BINS = 20
 
 
-@drawing()
-def run_files(results: Results, cells: list[Cell]) -> Files:
+def run_files(results: Results, cells: list[Cell], images: dict[str, bytes]) -> Files:
     document, rows = results._document, results.rows
-    images = both_formats("cost", cost_figure(rows, document["name"]))
-    if figure := heat_map(rows, document["name"]):
-        images |= both_formats("heatmap", figure)
     scenario = as_yaml(document["scenario"])
     cell_of = {(cell.number, cell.label): cell for cell in cells}
     points = tables.by_point(rows)

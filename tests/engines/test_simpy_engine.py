@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from platoonsim.engines.simpy_engine import event_log, simulate
+from platoonsim.engines.simpy_engine import event_log, first_trucks, simulate
 from platoonsim.model.policy import Policy, Promise
 from platoonsim.model.replay import Replay
 from platoonsim.model.stream import ArrivalStream, Replication
@@ -71,6 +71,20 @@ def test_the_policy_is_asked_once_a_slot(decision, expected):
     assert [(view.slot, view.credits, view.arrived) for view in views] == expected
     with pytest.raises(AttributeError):
         views[0].credits = ()
+
+
+def test_the_first_trucks_are_followed_to_their_end_and_little_further():
+    # A truck every 50 slots, each expiring after 40.
+    asked = []
+    policy, run = scripted([1, *[0] * 49] * 20, lambda view: asked.append(view.slot) or False, deadline=40)
+    assert [event[:3] for event in first_trucks(policy, run, run.slots, 2)] == [
+        (0, "arrive", 0),
+        (40, "expire", 0),
+        (50, "arrive", 1),
+        (90, "expire", 1),
+    ]
+    assert max(asked) < 200
+    assert [event.slot for event in first_trucks(policy, run, 90, 2)] == [0, 40, 50]
 
 
 def test_costs_by_hand():
