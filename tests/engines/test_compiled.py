@@ -103,6 +103,16 @@ def test_stations_that_share_a_stream_may_differ_in_capacity_and_deadline():
         assert not tally.differences(simulate(following(model, table), replication))
 
 
+def test_automata_that_move_alike_keep_their_own_counts():
+    # A threshold holds a truck for T - δ slots, whatever T is.
+    models = [paper_model(capacity, deadline, 0.4) for capacity, deadline in ((3, 2), (3, 3), (9, 4), (3, 4))]
+    tables, replication = list(map(threshold_table, models, (1, 1, 3, 2))), Replication(1, 0, 999)
+    automata = [compile_table(*pair, 10**6) for pair in zip(models, tables, strict=True)]
+    assert automata[0].moves() == automata[2].moves() != automata[1].moves() == automata[3].moves()
+    for model, table, tally in zip(models, tables, CompiledRun(automata).simulate(replication), strict=True):
+        assert not tally.differences(simulate(following(model, table), replication))
+
+
 @pytest.mark.parametrize("decision", DECISIONS)
 def test_a_long_profile_whose_rule_changes_through_the_day(decision):
     model = paper_model(8, 25, expiry=40, arrivals=Profile((0.02, 0.9, 0.2), False, 23), decision=decision)
