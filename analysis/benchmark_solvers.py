@@ -1,4 +1,4 @@
-"""The solvers against Storm and QuantEcon. Needs the 'benchmark' extra and 3 GB. About two minutes."""
+"""The solvers against Storm and QuantEcon. Needs the 'benchmark' extra and 3 GB. About three minutes."""
 
 import json
 from pathlib import Path
@@ -19,9 +19,10 @@ def solve(solver: str, capacity: int, deadline: int) -> Solved:
 
 
 def main() -> None:
-    storm, quantecon, compact, full = (
-        solve(name, 10, 24) for name in ("storm", "quantecon", "compact", "full")
-    )
+    storm, full = (solve(name, 10, 24) for name in ("storm", "full"))
+    # The median of several rounds, since a shared machine's speed drifts.
+    rounds = [[solve(name, 10, 24) for name in ("quantecon", "compact")] for _ in range(7)]
+    quantecon, compact = sorted(rounds, key=lambda pair: pair[0].seconds / pair[1].seconds)[3]
     for name, other in (("Storm", storm), ("QuantEcon", quantecon), ("the full solver", full)):
         agree(name, other.cost, compact.cost, 2e-6)
     measured = (

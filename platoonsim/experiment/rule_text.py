@@ -25,8 +25,8 @@ def describe_rule(optimum: Optimum) -> list[str]:
     if optimum.cost.expiry and not model.after_arrival:
         lines.append(f"(do not count a truck with {_span(model, 1)} left: it expires whatever is decided)")
     # By trucks: the most credits that the earliest can have. One a slot, n trucks take n - 1 slots to gather.
-    gathering = model.arrivals.one_at_most
-    most_credits = [max(0, model.deadline - gathering * (trucks - 1)) for trucks in range(model.capacity)]
+    gathering, deadline = model.arrivals.one_at_most, model.deadline
+    most_credits = [max(0, deadline - gathering * (trucks - 1)) for trucks in range(model.capacity)]
     blocks = [
         (first, last, _sentences(model, grids[first], most_credits)) for first, last in phase_blocks(grids)
     ]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ Entry = dict[str, Any]
 
 
 def table_entry(model: Model, table: Table) -> Entry:
-    entry = {"station": _station(model), "phases": len(table.actions), "solved_for": _digest(model)}
+    entry = {"station": _station(model), "phases": len(table.actions)}
     if isinstance(table, FullTable):
         flat = table.actions.ravel()
         starts = np.flatnonzero(np.diff(flat, prepend=-1))
@@ -30,8 +31,9 @@ def table_entry(model: Model, table: Table) -> Entry:
     return entry | {"states": "compact", "skips_expiring": table.skips_expiring, "rules": rules}
 
 
-def tables_document(entries: list[Entry]) -> dict[str, Any]:
-    return stamp("policy-tables") | {"tables": entries}
+def tables_document(entries: list[Entry], models: Iterable[Model]) -> dict[str, Any]:
+    tables = [entry | {"solved_for": _digest(model)} for entry, model in zip(entries, models, strict=True)]
+    return stamp("policy-tables") | {"tables": tables}
 
 
 def load_tables(path: Path) -> list[Entry]:
@@ -74,9 +76,8 @@ def _digest(model: Model) -> str:
         [arrivals.one_at_most, costs.expiry, costs.waiting, *costs.platoon],
         *model.deadline_shares.items(),
     )
-    return hashlib.sha256(json.dumps([[f"{x:.12g}" for x in part] for part in parts]).encode()).hexdigest()[
-        :16
-    ]
+    rounded = json.dumps([[f"{x:.12g}" for x in part] for part in parts])
+    return hashlib.sha256(rounded.encode()).hexdigest()[:16]
 
 
 def misfit(entry: Entry, model: Model) -> str:

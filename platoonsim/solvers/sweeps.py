@@ -53,8 +53,10 @@ class Sweeper:
         It does wherever a run of empty slots can empty the station, and where nothing is random.
         """
         model = self.space.model
+        if model.has_paper_arrivals:
+            return True
         never_idle = model.arrivals.one_at_most and not self._chances[:, 0].all()
-        return self.period == 1 and (model.has_paper_arrivals or not never_idle)
+        return self.period == 1 and not never_idle
 
     def backward(
         self, layer: int, gain: float, ahead: Floats, behind: Floats, actions: Ints, q: Floats = _NO_Q
