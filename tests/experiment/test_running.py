@@ -4,7 +4,7 @@ from scipy import stats
 
 import platoonsim
 from platoonsim.base.errors import EngineMismatchError
-from platoonsim.engines.automaton import Bank
+from platoonsim.engines.bank import Bank
 from platoonsim.experiment import running
 from tests.builders import scenario, write
 from tests.reference import PAPER_COSTS, PAPER_SETTINGS, WIDER
