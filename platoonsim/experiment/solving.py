@@ -14,7 +14,7 @@ from platoonsim.model.view import View
 from platoonsim.policies.marks import stationary
 from platoonsim.policies.prepare import Preparer
 from platoonsim.policies.problem import Problem
-from platoonsim.policies.stored import Entry, misfit, restore_table, table_entry, tables_document
+from platoonsim.policies.stored import Entry, misfit, restore_table, table_entry
 from platoonsim.scenario.loading import Scenario
 from platoonsim.scenario.point import DEFAULT_SLOTS, Point
 from platoonsim.solvers.full_space import FullSpace
@@ -43,10 +43,6 @@ class Solution(Results):
             return min(send, view.waiting) if model.partial else send > 0
 
         return optimal
-
-    def _tables_document(self) -> dict[str, Any]:
-        models = (point.build_model().for_planning() for point in self._scenario._points)
-        return tables_document(self._entries, models)
 
 
 def solve_scenario(scenario: Scenario, method: str, horizon: int | None, progress: Progress) -> Solution:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ Entry = dict[str, Any]
 
 
 def table_entry(model: Model, table: Table) -> Entry:
-    entry = {"station": _station(model), "phases": len(table.actions)}
+    entry = {"station": _station(model), "phases": len(table.actions), "solved_for": _digest(model)}
     if isinstance(table, FullTable):
         flat = table.actions.ravel()
         starts = np.flatnonzero(np.diff(flat, prepend=-1))
@@ -31,9 +30,8 @@ def table_entry(model: Model, table: Table) -> Entry:
     return entry | {"states": "compact", "skips_expiring": table.skips_expiring, "rules": rules}
 
 
-def tables_document(entries: list[Entry], models: Iterable[Model]) -> dict[str, Any]:
-    tables = [entry | {"solved_for": _digest(model)} for entry, model in zip(entries, models, strict=True)]
-    return stamp("policy-tables") | {"tables": tables}
+def tables_document(entries: list[Entry]) -> dict[str, Any]:
+    return stamp("policy-tables") | {"tables": entries}
 
 
 def load_tables(path: Path) -> list[Entry]:

@@ -1,6 +1,7 @@
 """The files that `solve` writes."""
 
 from platoonsim.experiment.solving import Solution
+from platoonsim.policies.stored import tables_document
 from platoonsim.reports import tables, verdicts
 from platoonsim.reports.canvas import both_formats, drawing
 from platoonsim.reports.cost_plots import cost_figure, heat_map, solved_as_rows
@@ -32,4 +33,4 @@ def solve_files(solution: Solution) -> Files:
     )
     files = {"solve.csv": as_csv(solution._records("summary")), "solve.json": as_json(document)}
     files |= {f"{table}.csv": as_csv(solution._records(table)) for table in document["tables"]}
-    return {**files, "policy.json": as_json(solution._tables_document()), **images, "solve.html": page}
+    return {**files, "policy.json": as_json(tables_document(solution._entries)), **images, "solve.html": page}

@@ -94,8 +94,6 @@ def action_ranges(actions: Ints) -> list[tuple[int, int, int, Any]]:
 
 def phase_blocks(actions: Ints) -> list[tuple[int, int]]:
     """The first and last phase of each run of phases that share a rule."""
-    if len(actions) == 1:
-        return [(0, 0)]
     rows = [row.tobytes() for row in actions]
     firsts = [phase for phase, row in enumerate(rows) if not phase or row != rows[phase - 1]]
     return list(zip(firsts, [first - 1 for first in firsts[1:]] + [len(rows) - 1], strict=True))
