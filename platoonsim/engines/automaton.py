@@ -15,7 +15,7 @@ from platoonsim.engines.stepper import kernel_station
 from platoonsim.engines.tally import Tally
 from platoonsim.model.station import Model
 
-MOST_CELLS = 1 << 19
+MOST_CELLS = 1 << 19  # each, so that a bank can number the cells of many automata
 _MOST_STATES = 8_192  # larger tables miss the cache, and gain nothing over the general kernel
 _EXPLORING_WORK = 20_000_000  # entries of a tally looked at, over all transitions
 

@@ -22,7 +22,7 @@ from platoonsim.model.view import CompactView, LiveView, View
 COUNTDOWN, ARRIVE, CLOSE = range(3)
 TICKS = 3
 CHUNK = 1 << 14  # slots drawn at once
-_GLANCE = 64
+_GLANCE = 64  # slots between checks on whether the first trucks have left
 
 
 class Event(NamedTuple):

@@ -35,5 +35,5 @@ def test_the_plots_are_the_same_whichever_process_draws(preamble, drawn_here):
         assert Path("out", name).read_bytes() == Path("library", name).read_bytes()
 
 
-def test_a_run_that_fails_does_not_wait_for_plots():
+def test_a_run_that_fails_exits_without_drawing():
     assert command("", "--engine", "steam") == (2, False)
