@@ -28,16 +28,25 @@ def compare(work: str, scenario: platoonsim.Scenario, least: float | None, proba
     report(work, *against_plain(lambda: seconds_per_slot(scenario), probability=probability), least)
 
 
+def compare_cores(replications: int) -> None:
+    scenario = platoonsim.load_scenario("fig4a", {"simulation.replications": replications})
+    pairs = [[seconds_per_slot(scenario, jobs) for jobs in (1, 2)] for _ in range(7)]
+    one, two = (median(column) * 1e9 for column in zip(*pairs, strict=True))
+    report(
+        f"two cores against one, fig4a, {replications} replications",
+        f"{two:.2f} ns against {one:.2f} ns a slot",
+        median(a / b for a, b in pairs),
+        1.7,
+    )
+
+
 def plug_in(view: platoonsim.View) -> bool:
     return view.earliest <= 2
 
 
 def main() -> None:
-    long = {
-        name: platoonsim.load_scenario(name, {"simulation.replications": 400}) for name in ("fig4a", "fig4c")
-    }
-    for name, scenario in long.items():
-        compare(f"compiled engine, one core, {name}", scenario, 5000)
+    for name in ("fig4a", "fig4c"):
+        compare(f"compiled engine, one core, {name}", platoonsim.load_scenario(name), 5000)
     for name, changes in WIDER.items():
         scenario = platoonsim.load_scenario("fig4a", {"L": 5, "policies": POLICIES, **changes})
         compare(f"compiled engine, {name}, L = 5, four policies", scenario, 500)
@@ -49,14 +58,8 @@ def main() -> None:
         None,
     )
 
-    pairs = [[seconds_per_slot(long["fig4a"], jobs) for jobs in (1, 2)] for _ in range(7)]
-    one, two = (median(column) * 1e9 for column in zip(*pairs, strict=True))
-    report(
-        "two cores against one, fig4a",
-        f"{two:.2f} ns against {one:.2f} ns a slot",
-        median(a / b for a, b in pairs),
-        1.7,
-    )
+    for replications in (100, 400):
+        compare_cores(replications)
 
     for probability in (0.1, 0.6):
         simulation = {"slots": 200_000, "replications": 1}
